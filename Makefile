@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCE := derivations numerics verify inference interface
+
+# A strict editable install links files one by one, so it is redone when their list changes.
+FILES := $(shell find $(SOURCE) -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
+INSTALLED := build/installed-$(FILES)
+
+.PHONY: install audit verify test lint benchmarks clean
+
+install: $(INSTALLED)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml | $(BIN)/python
+	rm -rf build
+	$(BIN)/python -m pip install -qq --disable-pip-version-check \
+		-e ".[dev]" --config-settings editable_mode=strict
+	touch $@
+
+audit: install
+	$(BIN)/conecheck audit
+
+verify: install
+	$(BIN)/conecheck verify
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p conecheck
+	$(BIN)/lint-imports
+
+test: lint
+	$(BIN)/pytest -n auto
+
+benchmarks: install
+	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
+
+clean:
+	rm -rf .venv build dist *.egg-info

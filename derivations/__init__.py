@@ -1,0 +1,1 @@
+"""What the papers say, in SymPy and nothing else."""

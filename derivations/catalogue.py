@@ -1,0 +1,60 @@
+"""Every formula, by id. A paper's module is imported when it is first needed."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+
+from conecheck.derivations.errors import unknown
+from conecheck.derivations.formula import Formula
+
+
+@dataclass(frozen=True)
+class Paper:
+    reference: str
+    prefixes: tuple[str, ...]
+    modules: tuple[str, ...]
+
+
+PAPERS = {
+    "hillier": Paper(
+        "Hillier (1986), Joint tests for zero restrictions on nonnegative regression coefficients",
+        prefixes=("hillier",),
+        modules=("hillier.regions", "hillier.size", "hillier.power", "hillier.any_k"),
+    ),
+    "csw": Paper(
+        "Chongcharoen, Singh and Wright (2002), Powers of some one-sided multivariate tests with "
+        "the population covariance matrix known up to a multiplicative constant",
+        prefixes=("csw", "cone", "kudo", "shorack", "tgg", "follmann"),
+        modules=("csw.cone", "csw.kudo", "csw.tgg", "csw.follmann", "csw.study"),
+    ),
+    "dufour": Paper(
+        "Dufour (1989), Nonlinear hypotheses, inequality restrictions, and non-nested "
+        "hypotheses: exact simultaneous tests in linear regressions",
+        prefixes=("dufour",),
+        modules=("dufour",),
+    ),
+}
+
+
+@cache
+def formulas_of(paper: str) -> dict[str, Formula]:
+    """The formulas that a paper's modules declare, in the order of declaration."""
+    modules = (import_module(f"conecheck.derivations.{name}") for name in PAPERS[paper].modules)
+    found = (item for module in modules for item in vars(module).values())
+    return {f.id: f for f in found if isinstance(f, Formula) and paper_of(f.id) == paper}
+
+
+def paper_of(id: str) -> str | None:
+    prefix = id.partition(".")[0]
+    return next((name for name, paper in PAPERS.items() if prefix in paper.prefixes), None)
+
+
+def formulas() -> dict[str, Formula]:
+    return {id: formula for paper in PAPERS for id, formula in formulas_of(paper).items()}
+
+
+def find(id: str) -> Formula:
+    paper = paper_of(id)
+    if paper is None or id not in formulas_of(paper):
+        raise unknown("formula", id, formulas())
+    return formulas_of(paper)[id]

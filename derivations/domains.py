@@ -1,0 +1,108 @@
+"""Where a parameter may lie. Input checks, test strategies and exported guards come from here."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+
+@dataclass(frozen=True)
+class Real:
+    """An interval. `ends` is "()", "[)", "(]" or "[]".
+
+    `usual` is the range that checks draw most points from, and `edges` are hard values that they
+    also try. Neither restricts what a user may ask for.
+    """
+
+    low: Any = -sp.oo
+    high: Any = sp.oo
+    ends: str = "()"
+    usual: tuple[float, float] | None = None
+    edges: tuple[str, ...] = ()
+
+    def limits(self, x: sp.Expr) -> list[sp.Rel]:
+        below = sp.Ge if self.ends[0] == "[" else sp.Gt
+        above = sp.Le if self.ends[1] == "]" else sp.Lt
+        sides = [(below, sp.S(self.low)), (above, sp.S(self.high))]
+        return [relation(x, end, evaluate=False) for relation, end in sides if end.is_finite]
+
+    def describe(self, name: str) -> str:
+        low, high = sp.S(self.low), sp.S(self.high)
+        left, right = ("<=" if end in "[]" else "<" for end in self.ends)
+        if low.is_finite and high.is_finite:
+            return f"{low} {left} {name} {right} {high}"
+        if low.is_finite:
+            return f"{name} {left.replace('<', '>')} {low}"
+        return f"{name} {right} {high}" if high.is_finite else f"{name} real"
+
+
+@dataclass(frozen=True)
+class Integer(Real):
+    """The whole numbers from `low` to `high`."""
+
+    low: Any = 0
+    ends: str = "[]"
+
+    def describe(self, name: str) -> str:
+        return f"{super().describe(name)}, a whole number"
+
+
+@dataclass(frozen=True)
+class Vector:
+    """A list of numbers. All vectors and matrices of a formula share one dimension p.
+
+    This one has p + `extra` entries, or exactly `length` if that is given.
+    """
+
+    of: Real = Real(usual=(-2, 2))
+    extra: int = 0
+    length: int | None = None
+
+    def describe(self, name: str) -> str:
+        count = self.length or ("p" if self.extra == 0 else f"p + {self.extra}")
+        return f"{name} a vector of {count} entries, {self.of.describe('each')}"
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """A symmetric positive definite p by p matrix."""
+
+    def describe(self, name: str) -> str:
+        return f"{name} a symmetric positive definite p by p matrix"
+
+
+@dataclass(frozen=True)
+class Optional:
+    """A parameter that may be left out. The expression then sees infinity."""
+
+    of: Real
+
+    def describe(self, name: str) -> str:
+        return f"{self.of.describe(name)} (optional)"
+
+
+Domain = Real | Vector | Covariance | Optional
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A relation between parameters, and how to say it."""
+
+    holds: Any
+    text: str
+
+
+CORRELATION = Real(-1, 1, usual=(-0.95, 0.95), edges=("-0.999999", "0", "0.999999"))
+DEGREES = Integer(1, 10**7, usual=(1, 60), edges=("1", "1000000"))
+LEVEL = Real(0, 1, usual=(0.002, 0.45), edges=("1e-30", "0.05"))
+HALF_LEVEL = Real(0, sp.Rational(1, 2), usual=(0.005, 0.4), edges=("1e-30", "0.499"))
+NONCENTRALITY = Real(0, 1000, "[]", usual=(0.1, 15), edges=("0", "200"))
+NONNEGATIVE = Real(0, ends="[)", usual=(0.05, 8), edges=("0", "1e-12", "150"))
+POSITIVE = Real(0, usual=(0.2, 5))
+MEAN = Real(-1000, 1000, "[]", usual=(-1.5, 2.5), edges=("0", "-6", "8"))
+
+
+def correlations3(rho12: sp.Expr, rho13: sp.Expr, rho23: sp.Expr) -> Condition:
+    """Three correlations belong to one matrix when its determinant is positive."""
+    determinant = 1 - rho12**2 - rho13**2 - rho23**2 + 2 * rho12 * rho13 * rho23
+    return Condition(determinant > 0, "the correlation matrix is positive definite")

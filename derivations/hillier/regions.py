@@ -1,0 +1,195 @@
+"""Sections 2 to 5: the density, the statistics, the critical regions and the best direction.
+
+The z_i are the estimates on a common scale: z_i = sigma_i gammahat_i / s, where sigma_i^2 is
+z_i'M_x z_i and s^2 is the unrestricted estimate of the error variance.
+"""
+
+from itertools import permutations
+
+from sympy import (
+    And,
+    Dummy,
+    Expr,
+    Piecewise,
+    beta,
+    cos,
+    exp,
+    factorial,
+    gamma,
+    pi,
+    rf,
+    sqrt,
+    symbols,
+)
+
+from conecheck.derivations.distributions import gamma_cdf
+from conecheck.derivations.domains import CORRELATION, DEGREES, POSITIVE, Integer, Real
+from conecheck.derivations.formula import Erratum, Formula
+from conecheck.derivations.hillier.size import DEFINITE, RESTRICTIONS, THREE, partial
+from conecheck.derivations.nodes import Named, Series
+from conecheck.derivations.vectors import vector
+
+rho, rho12, rho13, rho23, k, m, b, lam, theta = symbols("rho rho12 rho13 rho23 k m b lam theta")
+s0, sigma, sigma1, sigma2, sigma3, z1, z2, z3 = symbols("s0 sigma sigma1 sigma2 sigma3 z1 z2 z3")
+ANGLE = Real(0, pi, "[]", usual=(0.05, 3), edges=("0", "pi"))
+EXTENT = Real(0, 1, usual=(0.02, 0.9))
+ESTIMATE = Real(usual=(-3, 3), edges=("0",))
+
+# The series in K_1. With x = lam s0^2 / (4 sigma^2) and (a)_j >= j! for a >= 1, its terms are at
+# most x^j / j!^2 <= (2 sqrt x)^(2j) / (2j)!, whose tail is that of an exponential series.
+j = Dummy("j")
+x = Named("x", lam * s0**2 / (4 * sigma**2))
+series = Series(
+    x**j / (factorial(j) * rf(m / 2 + k / 2, j)),
+    (j, exp(2 * sqrt(x)) * gamma_cdf(2 * sqrt(x), 2 * j)),
+)
+K1 = Named("K1", gamma(k / 2) / (2 * pi ** (k / 2) * beta(k / 2, m / 2) * series))
+tilt = sqrt(lam * b) * s0 * cos(theta)
+
+density = Formula(
+    id="hillier.density",
+    title="Density of (h, b) given s0, where theta is the angle between h and the true direction",
+    citation="Hillier (2) and (4)",
+    expr=K1 * b ** (k / 2 - 1) * (1 - b) ** (m / 2 - 1) * exp(tilt / sigma),
+    parameters={
+        k: Integer(1, 100, usual=(1, 6)),
+        m: Integer(1, 10**6, usual=(1, 60)),
+        lam: Real(0, 1000, "[]", usual=(0.1, 15), edges=("0",)),
+        s0: POSITIVE,
+        sigma: Real(0, usual=(0.7, 3)),
+        b: EXTENT,
+        theta: ANGLE,
+    },
+    example="k=2 m=10 lam=2 s0=7 sigma=2 b=0.3 theta=0.5",
+    errata=(
+        Erratum(
+            verbatim=K1 * b ** (k - 1) * (1 - b) ** (m - 1) * exp(tilt / sigma),
+            reason="(2) has the exponents k - 1 and m - 1; b is Beta(k/2, m/2) under the null.",
+        ),
+        Erratum(
+            verbatim=K1 * b ** (k / 2 - 1) * (1 - b) ** (m / 2 - 1) * exp(tilt),
+            reason="The integrand of (4) lacks the 1/sigma in its exponent that Section 4.4 has.",
+        ),
+    ),
+)
+
+t_statistic = Formula(
+    id="hillier.t_statistic",
+    title="The directed t statistic, where theta is the angle between h and the chosen direction",
+    citation="Hillier (3)",
+    expr=sqrt(m + k - 1) * sqrt(b) * cos(theta) / sqrt(1 - b * cos(theta) ** 2),
+    parameters={k: RESTRICTIONS, m: DEGREES, b: EXTENT, theta: ANGLE},
+    example="k=2 m=10 b=0.3 theta=0.5",
+)
+
+
+def on_scale_of_f(explained: Expr, whole: Expr, k: int) -> Expr:
+    """A region's statistic over the multiple of f that is its critical value.
+
+    Of the sum of squares `whole` that Z accounts for, the regressors that are kept account for
+    `explained`, and the rest joins the error. With F_ij = (explained/2) / (error/(m + 1)) and the
+    critical value (3/2)(m + 1) f/m, and likewise in every other region, this is what f must exceed.
+    """
+    return m / k * explained / (m + whole - explained)
+
+
+whole2 = Named("kF", z1**2 + 2 * rho * z1 * z2 + z2**2)
+
+statistic2 = Formula(
+    id="hillier.statistic2",
+    title="The likelihood ratio test rejects when this exceeds f, k = 2; "
+    "z_i = sigma_i gammahat_i / s",
+    citation="Hillier (6), Section 4.2",
+    expr=Piecewise(
+        (on_scale_of_f(whole2, whole2, 2), And(z1 >= 0, z2 >= 0)),
+        (on_scale_of_f((z1 + rho * z2) ** 2, whole2, 2), And(z1 + rho * z2 >= 0, z2 <= 0)),
+        (on_scale_of_f((rho * z1 + z2) ** 2, whole2, 2), And(rho * z1 + z2 >= 0, z1 <= 0)),
+        (0, True),
+    ),
+    parameters={z1: ESTIMATE, z2: ESTIMATE, rho: CORRELATION, m: DEGREES},
+    example="z1=2.5 z2=-0.5 rho=0.5 m=10",
+)
+
+z = {1: z1, 2: z2, 3: z3}
+r = {(1, 2): rho12, (1, 3): rho13, (2, 3): rho23}
+r |= {(second, first): value for (first, second), value in r.items()}
+whole3 = Named(
+    "kF", z1**2 + z2**2 + z3**2 + 2 * (rho12 * z1 * z2 + rho13 * z1 * z3 + rho23 * z2 * z3)
+)
+
+
+def without(i: int, j: int, k: int) -> Expr:
+    """A positive multiple of the estimate of gamma_i in the regression on z_i and z_j alone."""
+    rho_ik_j = partial(r[i, k], r[i, j], r[j, k])
+    return sqrt(1 - r[i, j] ** 2) * z[i] + rho_ik_j * sqrt(1 - r[j, k] ** 2) * z[k]
+
+
+def region2(i: int, j: int, k: int) -> tuple[Expr, And]:
+    """Region II: z_k is dropped."""
+    dropped = z[k] ** 2 * (1 - r[i, k] ** 2) * (1 - partial(r[j, k], r[i, j], r[i, k]) ** 2)
+    inside = And(without(i, j, k) >= 0, without(j, i, k) >= 0, z[k] <= 0)
+    return on_scale_of_f(whole3 - dropped, whole3, 3), inside
+
+
+def region3(i: int, j: int, k: int) -> tuple[Expr, And]:
+    """Region III: only z_i is kept."""
+    alone = z[i] + r[i, j] * z[j] + r[i, k] * z[k]
+    inside = And(alone >= 0, without(k, i, j) <= 0, without(j, i, k) <= 0)
+    return on_scale_of_f(alone**2, whole3, 3), inside
+
+
+statistic3 = Formula(
+    id="hillier.statistic3",
+    title="The likelihood ratio test rejects when this exceeds f, k = 3; "
+    "z_i = sigma_i gammahat_i / s",
+    citation="Hillier (6), Table 2",
+    expr=Piecewise(
+        (on_scale_of_f(whole3, whole3, 3), And(z1 >= 0, z2 >= 0, z3 >= 0)),
+        *(region2(i, j, k) for i, j, k in permutations(z) if i < j),
+        *(region3(i, j, k) for i, j, k in permutations(z) if j < k),
+        (0, True),
+    ),
+    parameters={z1: ESTIMATE, z2: ESTIMATE, z3: ESTIMATE, **THREE, m: DEGREES},
+    requires=(DEFINITE,),
+    example="z1=2.5 z2=-0.5 z3=1 rho12=0.5 rho13=0.2 rho23=-0.1 m=10",
+)
+
+
+def shares(*parts: Expr) -> Expr:
+    """A direction, scaled so that its entries sum to one."""
+    whole = Named("total", sum(parts))
+    return vector(*(part / whole for part in parts))
+
+
+direction2 = Formula(
+    id="hillier.direction2",
+    title="The direction whose t test has the largest minimum power, k = 2, scaled to sum to one",
+    citation="Hillier, Section 5",
+    expr=shares(sigma2, sigma1),
+    parameters={sigma1: POSITIVE, sigma2: POSITIVE},
+    example="sigma1=1 sigma2=3",
+)
+
+
+def equiangular(i: int, j: int, k: int) -> Expr:
+    """A positive multiple of sigma_i times the i-th entry of (Z'M_x Z)^-1 d."""
+    return Named(f"e{i}", (1 - r[j, k]) * (1 + r[j, k] - r[i, j] - r[i, k]))
+
+
+e1, e2, e3 = equiangular(1, 2, 3), equiangular(2, 1, 3), equiangular(3, 1, 2)
+
+# A negative e_i puts the equiangular point beyond the opposite edge, which is then the longest.
+direction3 = Formula(
+    id="hillier.direction3",
+    title="The direction whose t test has the largest minimum power, k = 3, scaled to sum to one",
+    citation="Hillier, Section 5",
+    expr=Piecewise(
+        (shares(0, 1 / sigma2, 1 / sigma3), e1 < 0),
+        (shares(1 / sigma1, 0, 1 / sigma3), e2 < 0),
+        (shares(1 / sigma1, 1 / sigma2, 0), e3 < 0),
+        (shares(e1 / sigma1, e2 / sigma2, e3 / sigma3), True),
+    ),
+    parameters={sigma1: POSITIVE, sigma2: POSITIVE, sigma3: POSITIVE, **THREE},
+    requires=(DEFINITE,),
+    example="sigma1=1 sigma2=2 sigma3=3 rho12=0.5 rho13=0.4 rho23=0.3",
+)

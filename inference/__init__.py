@@ -1,0 +1,1 @@
+"""The papers' tests, run on a user's data."""

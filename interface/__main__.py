@@ -1,0 +1,3 @@
+from conecheck.cli import main
+
+raise SystemExit(main())

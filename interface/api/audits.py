@@ -1,0 +1,174 @@
+"""`conecheck.audit` and its result."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from conecheck.derivations import catalogue
+from conecheck.derivations.errors import InputError, unknown
+from conecheck.derivations.formula import Formula
+from conecheck.reading import sheets, tables
+from conecheck.reading.directives import Settings
+from conecheck.reading.rows import make_row
+from conecheck.reading.sources import Options
+from conecheck.report import text
+from conecheck.report.findings import Audited
+from conecheck.verify import audit as engine_of_audit
+from conecheck.verify.audit import Cell
+from conecheck.verify.cells import Table
+from conecheck.verify.tables import bundled
+
+
+@dataclass(frozen=True, repr=False)
+class Audit:
+    """The audited cells. It prints as a summary, and renders as tables in a notebook."""
+
+    _parts: tuple[Audited, ...]
+    digits: int
+    _command: str
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for part in self._parts for cell in part.cells]
+
+    @property
+    def counts(self) -> Counter[str]:
+        """How many cells have each verdict."""
+        return Counter(cell.verdict for cell in self.cells)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the reader had to assume or skip."""
+        return [note for part in self._parts for note in part.table.notes]
+
+    def __iter__(self) -> Iterator[Cell]:
+        return iter(self.cells)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __repr__(self) -> str:
+        return text.render(self._parts)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {"cells": [asdict(cell) for cell in self.cells], "notes": self.notes}
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each cell. Numbers stay strings, with all digits."""
+        import pandas as pd
+
+        rows = self.to_dict()["cells"]
+        inputs = pd.DataFrame([row.pop("inputs") for row in rows])
+        facts = pd.DataFrame(rows)
+        inputs.columns = [f"input_{name}" if name in facts else name for name in inputs]
+        return pd.concat([facts[["table"]], inputs, facts.drop(columns="table")], axis=1)
+
+
+def as_text(value: Any) -> str:
+    """A number, vector or matrix as the text that spells it."""
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
+        return f"[{','.join(map(as_text, value))}]"
+    return str(value)
+
+
+def _from_frame(frame: Any, options: Options) -> sheets.Sheet:
+    import pandas as pd
+
+    for name, column in frame.items():
+        if sheets.fold(str(name)) == "printed" and pd.api.types.is_float_dtype(column):
+            raise InputError("the column 'printed' must hold text: a float forgets trailing zeros")
+    grid = [list(frame.columns), *frame.astype(object).where(frame.notna(), "").to_numpy()]
+    rows = [make_row(n, [as_text(cell) for cell in row]) for n, row in enumerate(grid, start=1)]
+    return sheets.Sheet("table", rows, options)
+
+
+def _tables(target: Any, settings: Settings, options: Options) -> list[Table]:
+    ours = bundled()
+    if isinstance(target, str) and (target in ours or target in catalogue.PAPERS):
+        if settings != Settings():
+            raise InputError(f"{target} is bundled, and says itself how it is to be audited")
+        ids = [id for id in ours if target in (id, id.partition(".")[0])]
+        found = (sheets.read(ours[id], Options(), tables.MAX_BYTES) for id in ids)
+        return [tables.table(sheet, id, settings) for id, sheet in zip(ids, found, strict=True)]
+    if hasattr(target, "columns"):
+        return [tables.table(_from_frame(target, options), "table", settings)]
+    if not isinstance(target, str | PathLike):
+        raise InputError(
+            f"cannot audit a {type(target).__name__}: give an id, a path or a DataFrame"
+        )
+    path = Path(target)
+    looks_like_file = path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".md", ".tex")
+    if target != "-" and not (looks_like_file or len(path.parts) > 1 or path.exists()):
+        raise unknown("paper, table or file", str(target), [*catalogue.PAPERS, *ours])
+    sheet = sheets.read(target, options, tables.MAX_BYTES)
+    return [tables.table(sheet, "stdin" if target == "-" else path.name, settings)]
+
+
+def audit(
+    *targets: Any,
+    digits: int = 20,
+    engine: str = "arb",
+    jobs: int | None = None,
+    formula: str | Formula | None = None,
+    expr: str | None = None,
+    solve: str | None = None,
+    between: tuple[Any, Any] | str | None = None,
+    set: Mapping[str, Any] | None = None,
+    across: str | None = None,
+    scale: Any = None,
+    draws: int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    progress: bool = False,
+) -> Audit:
+    """Audit papers, bundled tables, files or DataFrames; with no target, all that is bundled.
+
+    The options are those of `conecheck audit`, and are described in docs/auditing.md.
+    """
+    if formula is not None and (expr or solve):
+        raise InputError("give either a formula or an expression, not both")
+    if isinstance(formula, str):
+        catalogue.find(formula)
+    if between is not None and not isinstance(between, str):
+        between = ",".join(map(as_text, between))
+    given = {"solve": solve, "between": between, "across": across, "scale": scale, "draws": draws}
+    settings = Settings(
+        {(key, ""): as_text(value) for key, value in given.items() if value is not None},
+        {name: as_text(value) for name, value in (set or {}).items()},
+    )
+    if (chosen := formula or expr) is not None:
+        settings.values["formula", ""] = chosen
+    if not targets and settings != Settings():
+        raise InputError("name the file to audit, or - for standard input")
+    options = Options(encoding, decimal, sheet)
+    every = (
+        t for target in targets or catalogue.PAPERS for t in _tables(target, settings, options)
+    )
+    found: list[Table] = []
+    for table in every:
+        found += [] if table in found else [table]
+    total = sum(len(table.entries) for table in found)
+    pace = 0.2 if sys.stderr.isatty() else 5
+    with tqdm(
+        total=total, unit=" cells", delay=1, leave=False, mininterval=pace, disable=not progress
+    ) as bar:
+        cells = engine_of_audit.audit(found, digits, engine, jobs, bar.update)
+    names = [repr(str(t)) if isinstance(t, str | PathLike) else "table" for t in targets]
+    stated = {
+        "formula": getattr(formula, "id", formula),
+        "expr": expr,
+        "set": settings.fixed,
+        **given,
+    }
+    stated |= {"digits": digits, "engine": engine, **asdict(options)}
+    call = [*names, *(f"{key}={value!r}" for key, value in stated.items() if value)]
+    parts = tuple(map(Audited, found, cells))
+    return Audit(parts, digits, f"conecheck.audit({', '.join(call)})")

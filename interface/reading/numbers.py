@@ -1,0 +1,66 @@
+"""Numbers as people write them: decimal commas, grouped thousands and typographic signs."""
+
+import re
+from collections.abc import Iterable
+
+from conecheck.derivations.errors import InputError
+from conecheck.numerics.parse import tidy
+
+NUMERAL = re.compile(r"([+-]?)\s?(\d[\d.,' ’]*|[.,]\d+)((?:[eE][+-]?\d+)?\s?%?)")
+MARKS = {".": ",", ",": "."}  # Each decimal mark, with the mark that then groups thousands.
+
+
+def _reading(body: str, mark: str) -> str | None:
+    """The digits with a decimal point, if they can be read with this decimal mark."""
+    whole, point, fraction = body.strip().partition(mark)
+    grouped = re.fullmatch(rf"[1-9]\d{{0,2}}([{MARKS[mark]}' ’]\d{{3}})+", whole)
+    if not (grouped or re.fullmatch(r"\d*", whole)) or not re.fullmatch(r"(\d{3} )*\d*", fraction):
+        return None
+    return re.sub(r"\D", "", whole) + "." * bool(point) + fraction.replace(" ", "")
+
+
+def _readings(cell: str) -> dict[str, str]:
+    """The number under each decimal mark that it allows."""
+    found = NUMERAL.fullmatch(tidy(cell.replace("·", ".")).removeprefix("'"))
+    if not found:
+        return {}
+    bodies = {mark: _reading(found[2], mark) for mark in MARKS}
+    return {m: found[1] + body + found[3].replace(" ", "") for m, body in bodies.items() if body}
+
+
+def evidence(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that some of these cells leave no doubt about."""
+    return {next(iter(options)) for options in map(_readings, cells) if len(options) == 1}
+
+
+class Style:
+    """Settles whether 1,234 and 1.234 are about one or about a thousand.
+
+    The cell's own column decides, then the rest of the file. With no sign either way, a point is a
+    decimal point, and a comma is a decimal comma only in a file that semicolons delimit.
+    """
+
+    def __init__(self, cells: Iterable[str], delimiter: str | None, declared: str | None) -> None:
+        if declared not in (None, *MARKS):
+            raise InputError(f"the decimal mark is '.' or ',', not {declared!r}")
+        self.declared = declared
+        self.seen = evidence(cells)
+        self.delimiter = delimiter
+
+    def read(self, cell: str, column: set[str]) -> str | None:
+        """The number in plain form, or None for other text. `column` is its column's evidence."""
+        options = _readings(cell)
+        if self.declared:
+            return options.get(self.declared)
+        if len(set(options.values())) <= 1:
+            return next(iter(options.values()), None)
+        mark = "," if "," in cell else "."
+        if len(column) == 1:
+            return options[next(iter(column))]
+        usual = "," if self.delimiter == ";" else "."
+        if self.seen == {mark} or (not self.seen and mark in (".", usual)):
+            return options[mark]
+        raise InputError(
+            f"{cell!r} is ambiguous: its {mark!r} may be a decimal mark or group thousands; "
+            "say which is the decimal mark with --decimal . or --decimal ,"
+        )

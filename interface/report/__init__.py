@@ -1,0 +1,1 @@
+"""An audit as text, HTML, CSV or LaTeX."""

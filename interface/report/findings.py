@@ -1,0 +1,54 @@
+"""What the reports say about an audit, whatever their format."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, InvalidOperation
+
+from conecheck.verify.audit import Cell
+from conecheck.verify.cells import Entry, Printed, Table
+
+
+@dataclass(frozen=True)
+class Audited:
+    table: Table
+    cells: list[Cell]
+
+    @property
+    def counts(self) -> Counter[str]:
+        return Counter(cell.verdict for cell in self.cells)
+
+    @property
+    def evidence(self) -> str:
+        counts = Counter(cell.evidence for cell in self.cells if cell.evidence)
+        return ", ".join(f"{count} {kind}" for kind, count in counts.most_common())
+
+    def pairs(self) -> Iterator[tuple[Entry, Cell]]:
+        return zip(self.table.entries, self.cells, strict=True)
+
+
+def brief(value: str | None, printed: str) -> str:
+    """The true value to three digits more than were printed."""
+    if value is None:
+        return "?"
+    context = Context(prec=Printed(printed).digits + 3, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    try:
+        return format(context.create_decimal(value), "g") + "%" * printed.endswith("%")
+    except (InvalidOperation, ArithmeticError):
+        return value
+
+
+def location(cell: Cell) -> str:
+    """The cell's inputs in a line."""
+    words = {key: cell.inputs[key] for key in ("block", "label") if key in cell.inputs}
+    values = ", ".join(f"{key} = {value}" for key, value in cell.inputs.items() if key not in words)
+    return ": ".join(filter(None, [*words.values(), values]))
+
+
+def remarks(cell: Cell) -> list[str]:
+    """What else is known about a cell: why it is undecided, its noise, slip and other readings."""
+    found = [cell.reason, cell.z and f"z = {cell.z}", cell.slip and f"perhaps {cell.slip}"]
+    for other in cell.readings:
+        value = brief(other["value"], cell.printed)
+        found.append(f"read as {other['reading']}: {value}, {other['verdict']}")
+    return [remark for remark in found if remark]

@@ -1,0 +1,48 @@
+"""An audit for the terminal: a summary of each table, then the cells that differ."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from conecheck.report.findings import Audited, brief, remarks
+from conecheck.verify.audit import Cell
+from conecheck.verify.verdicts import VERDICTS
+
+
+def columns(rows: Sequence[Sequence[object]], right: Sequence[int] = (), indent: str = "") -> str:
+    """Rows as aligned columns. Those in `right` are aligned to the right."""
+    cells = [["".join(c if c.isprintable() else " " for c in str(x)) for x in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = (
+        "  ".join(
+            x.rjust(widths[c]) if c in right else x.ljust(widths[c]) for c, x in enumerate(row)
+        )
+        for row in cells
+    )
+    return "\n".join((indent + line).rstrip() for line in lines)
+
+
+def _summary(parts: Sequence[Audited]) -> str:
+    rows = [(p.table.id, len(p.cells), *(p.counts[v] for v in VERDICTS), p.evidence) for p in parts]
+    if len(parts) > 1:
+        rows.append(("total", *map(sum, list(zip(*rows, strict=True))[1:-1]), ""))
+    return columns([("table", "cells", *VERDICTS, "evidence"), *rows], right=range(1, 7))
+
+
+def _listing(cells: list[Cell]) -> str:
+    names = list(dict.fromkeys(name for cell in cells for name in cell.inputs if name != "block"))
+    rows: list[list[str]] = [[*names, "printed", "true", ""]]
+    for cell in cells:
+        said = ["undecided"] * (cell.verdict == "undecided") + remarks(cell)
+        inputs = [cell.inputs.get(name, "") for name in names]
+        rows.append([*inputs, cell.printed, brief(cell.value, cell.printed), "; ".join(said)])
+    return columns(rows, right=[len(names)], indent="  ")
+
+
+def render(parts: Sequence[Audited]) -> str:
+    sections = [_summary(parts)]
+    for part in parts:
+        flagged = (cell for cell in part.cells if cell.verdict in ("differs", "undecided"))
+        for block, cells in groupby(flagged, lambda cell: cell.inputs.get("block")):
+            heading = columns([[", ".join(filter(None, [part.table.id, block]))]])
+            sections.append(f"{heading}\n{_listing(list(cells))}")
+    return "\n\n".join(sections + [f"Note: {note}" for p in parts for note in p.table.notes])

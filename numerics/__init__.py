@@ -1,0 +1,1 @@
+"""A formula becomes digits or code."""

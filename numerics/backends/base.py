@@ -1,0 +1,129 @@
+"""What a back end provides, and what it records about one pass over an expression."""
+
+from abc import ABC, abstractmethod
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
+from typing import Any, ClassVar
+
+import numpy as np
+
+from conecheck.numerics.values import Ramp, Value, each
+
+EVIDENCE = ("proven", "converged", "simulated")  # From the strongest to the weakest.
+MAX_TERMS = 5_000_000
+
+
+class Unsettled(ArithmeticError):
+    """This pass has no value. One at a higher precision may, unless `final`."""
+
+    def __init__(self, reason: str, final: bool = False) -> None:
+        super().__init__(reason)
+        self.final = final
+
+
+# What is remembered, and how much of it: ordinary values, then bulky ones.
+_MEMORIES: list[tuple[OrderedDict[Hashable, tuple[Value, str, bool]], int]] = [
+    (OrderedDict(), 4096),
+    (OrderedDict(), 6),
+]
+
+
+class Backend(ABC):
+    """One pass at `bits` of precision, on the way to `digits` correct digits."""
+
+    functions: ClassVar[dict[str, Callable[..., Value]]]
+    arrays = False  # Whether the functions take whole arrays.
+    evidence = "converged"
+
+    def __init__(self, bits: int, digits: int) -> None:
+        self.bits = bits
+        self.digits = digits
+        self.effort = bits  # The precision for engines that do their own arithmetic.
+        self.final = False  # Whether a method has given all the digits that it can.
+        self.doubtful = False  # Whether rounding may have decided a sign.
+
+    @abstractmethod
+    def number(self, exact: Fraction) -> Value: ...
+
+    @abstractmethod
+    def pi(self) -> Value: ...
+
+    @abstractmethod
+    def sign(self, x: Value) -> int | None:
+        """-1, 0 or 1, or None if that cannot be told."""
+
+    @abstractmethod
+    def size(self, x: Value) -> float:
+        """An upper bound on log2 |x|, good to about one."""
+
+    @abstractmethod
+    def widen(self, x: Value, error: Value) -> Value:
+        """x, known only to within ±error."""
+
+    @abstractmethod
+    def integrate(self, f: Callable[[Value], Value], rank: int) -> Value:
+        """The integral over [0, 1]. `rank` is the number of array axes that are in use."""
+
+    @abstractmethod
+    def to_ball(self, x: Value) -> Any: ...
+
+    @abstractmethod
+    def from_ball(self, ball: Any) -> Value: ...
+
+    def add(self, values: Sequence[Value]) -> Value:
+        return sum(values[1:], values[0])
+
+    def mid(self, x: Value) -> Value:
+        return x
+
+    def hull(self, values: Sequence[Value]) -> Value:
+        """One value that stands for any of these."""
+        raise Unsettled("a condition could not be decided")
+
+    def lift(self, value: Value) -> Value:
+        """The value in this back end's numbers."""
+        if isinstance(value, Fraction):
+            return self.number(value)
+        return value.tabulate(self.number) if isinstance(value, Ramp) else value
+
+    def apply(self, name: str, *values: Value) -> Value:
+        function, lift = self.functions[name], self.lift
+        if any(isinstance(value, np.ndarray | Ramp) for value in values):
+            return each(lambda *xs: function(self, *map(lift, xs)), *values)
+        return function(self, *map(lift, values))
+
+    def weaken(self, evidence: str, final: bool = False) -> None:
+        self.evidence = max(self.evidence, evidence, key=EVIDENCE.index)
+        self.final |= final
+
+    @property
+    def key(self) -> Hashable:
+        return type(self), self.bits, self.digits
+
+    def remember(self, key: Hashable, compute: Callable[[], Value], bulky: bool = False) -> Value:
+        """A costly value that other evaluations in this process may want again."""
+        key, (memory, room) = (self.key, key), _MEMORIES[bulky]
+        if key not in memory:
+            before = self.evidence, self.final
+            self.evidence, self.final = type(self).evidence, False
+            try:
+                memory[key] = compute(), self.evidence, self.final
+            finally:
+                self.weaken(*before)
+            if len(memory) > room:
+                memory.popitem(last=False)
+        value, evidence, final = memory[key]
+        self.weaken(evidence, final)
+        return value
+
+
+def reflection_bits(x: float, y: float, a: float, b: float, bits: int) -> int | None:
+    """The extra precision with which to get I_x(a, b) as 1 - I_y(b, a), or None if not to.
+
+    The series for I_x has positive terms, and is slow when x is above the mean or close to 1.
+    """
+    if x * b > y * a:
+        return 10
+    lost = 1.5 * (a + b) * y
+    return int(lost) + 20 if y < 0.1 and (2 * lost + bits) * y < bits / 2 and lost < 8000 else None

@@ -1,0 +1,70 @@
+"""Seeded estimates of the cone formulas, for a matrix past the exact engine's limit."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import sympy as sp
+from mpmath import mpf
+from scipy.linalg import solve_triangular
+from scipy.optimize import nnls
+
+from conecheck.derivations.csw import cone
+from conecheck.derivations.errors import InputError
+from conecheck.derivations.nodes import unfold
+from conecheck.derivations.printing import is_vocabulary
+from conecheck.numerics.estimate import Estimate
+from conecheck.numerics.evaluate import approximate
+from conecheck.numerics.values import Value
+
+BATCHES = 20
+FORMULAS = {f.id: f for f in (cone.weights, cone.pvalue, cone.f_pvalue, cone.critical, cone.power)}
+
+
+def check_draws(draws: object, seed: object, most: int = 10**7) -> None:
+    if not isinstance(draws, int) or not 1000 <= draws <= most:
+        raise InputError(f"the number of draws must be from 1000 to {most}, not {draws}")
+    if not isinstance(seed, int) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed}")
+
+
+def _projections(V: np.ndarray, theta: np.ndarray, draws: int, rng: np.random.Generator) -> np.ndarray:
+    """For each draw: how many entries are positive, and the two squared lengths."""
+    scale = np.sqrt(V.diagonal())
+    whiten = solve_triangular(np.linalg.cholesky(V / np.outer(scale, scale)), np.eye(len(V)), lower=True)
+    centre, found = whiten @ (theta / scale), np.empty((3, draws))
+    for k in range(draws):
+        y = centre + rng.standard_normal(len(V))
+        fit, distance = nnls(whiten, y, maxiter=100 * len(V))
+        found[:, k] = np.count_nonzero(fit), y @ y - distance**2, distance**2
+    return found
+
+
+def simulate(id: str, inputs: Mapping[sp.Symbol, Value], draws: int, seed: int) -> Value:
+    """The formula with simulated weights. Its standard error comes from independent batches."""
+    if id not in FORMULAS:
+        raise InputError(f"only {', '.join(FORMULAS)} can be simulated")
+    check_draws(draws, seed)
+    rng = np.random.default_rng(seed)
+    V = np.array(approximate(cone.V, inputs))
+    counts = _projections(V, np.zeros(len(V)), draws, rng)[0].astype(int)
+    w = sp.Dummy("w")
+    target = cone.x if id == "cone.power" else FORMULAS[id].expr
+    expr = unfold(target, keep=is_vocabulary).xreplace({cone.weights.expr: w})
+    if id == "cone.power":
+        _, inside, outside = _projections(V, np.array(approximate(cone.theta, inputs)), draws, rng)
+        df = float(inputs[cone.df])
+        statistic = inside if math.isinf(df) else inside / (outside + rng.chisquare(df, draws))
+
+    def from_draws(part: slice) -> np.ndarray:
+        shares = np.bincount(counts[part], minlength=len(V) + 1) / len(counts[part])
+        value = approximate(expr, {**inputs, w: tuple(shares)})
+        return np.array(np.mean(statistic[part] > value) if id == "cone.power" else value)
+
+    value = from_draws(slice(None))
+    batches = [from_draws(slice(k, None, BATCHES)) for k in range(BATCHES)]
+    error = np.std(batches, axis=0, ddof=1) / math.sqrt(BATCHES)
+    if id in ("cone.weights", "cone.power"):  # A proportion of 0 or 1 is not known exactly.
+        error = np.maximum(error, 1 / draws)
+    parts = [Estimate(mpf(x), mpf(e), "simulated") for x, e in zip(value.flat, np.ravel(error), strict=True)]
+    return tuple(parts) if value.ndim else parts[0]

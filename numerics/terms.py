@@ -1,0 +1,53 @@
+"""An expression in a form that is cheap to walk: equal subexpressions become one object."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from conecheck.derivations.nodes import Named
+
+
+@dataclass(eq=False)
+class Term:
+    expr: sp.Basic
+    op: str
+    args: tuple["Term", ...]
+    free: frozenset["Term"] = frozenset()
+
+    @cached_property
+    def longest_number(self) -> int:
+        """The most bits that it takes to tell a rational in the term from its neighbours."""
+        if self.op == "Rational":
+            return min(self.expr.p.bit_length(), self.expr.q.bit_length())
+        return max((part.longest_number for part in self.args), default=0)
+
+    @cached_property
+    def inputs(self) -> tuple["Term", ...]:
+        """The free symbols, in a fixed order."""
+        return tuple(self.free)
+
+
+# Symbols are compared by identity, so they are kept for good.
+_SYMBOLS: dict[sp.Symbol, Term] = {}
+
+
+def lower(expr: sp.Basic) -> Term:
+    if not expr.is_Symbol:
+        return _lower_compound(expr)
+    if expr not in _SYMBOLS:
+        _SYMBOLS[expr] = Term(expr, "Symbol", ())
+        _SYMBOLS[expr].free = frozenset({_SYMBOLS[expr]})
+    return _SYMBOLS[expr]
+
+
+@lru_cache(maxsize=100_000)
+def _lower_compound(expr: sp.Basic) -> Term:
+    if isinstance(expr, Named):
+        return lower(expr.args[1])
+    if expr.is_Rational:
+        return Term(expr, "Rational", ())
+    args = tuple(lower(part) for part in expr.args)
+    bound = {lower(variable) for variable in getattr(expr, "variables", ())}
+    free = frozenset().union(*(part.free for part in args)) - bound
+    return Term(expr, type(expr).__name__, args, free)

@@ -1,0 +1,60 @@
+import json
+import os
+import shutil
+from dataclasses import dataclass
+
+import pytest
+
+from conecheck.cli import main
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code in (0, 1), self.err
+        return json.loads(self.out)
+
+    def refused(self, *phrases):
+        """Exit 2, nothing on stdout, and one line that names the cause."""
+        assert (self.code, self.out) == (2, "")
+        assert len(self.err.strip().splitlines()) == 1, self.err
+        for phrase in phrases:
+            assert phrase in self.err
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*words):
+        code = main([str(word) for word in words])
+        return Run(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def make(content, name="table.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return make
+
+
+@pytest.fixture
+def tool():
+    """The path of a program. Without it the test is skipped, except in CI."""
+
+    def find(name):
+        if path := shutil.which(name):
+            return path
+        (pytest.fail if os.environ.get("CONECHECK_REQUIRE_TOOLS") else pytest.skip)(
+            f"{name} is not installed"
+        )
+
+    return find
