@@ -33,6 +33,22 @@ PAPERS = {
         prefixes=("dufour",),
         modules=("dufour",),
     ),
+    "liu": Paper(
+        "Liu (2000), Uniformly more powerful, two-sided tests for hypotheses about linear "
+        "inequalities",
+        prefixes=("liu",),
+        modules=("liu.regions", "liu.power", "liu.lines"),
+    ),
+    "shirahata": Paper(
+        "Shirahata (1979), Tests of homogeneity for ordered alternatives in the normal populations",
+        prefixes=("shirahata",),
+        modules=(
+            "shirahata.means",
+            "shirahata.variances",
+            "shirahata.competitors",
+            "shirahata.significance",
+        ),
+    ),
 }
 
 

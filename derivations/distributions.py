@@ -4,9 +4,9 @@
 are primitive: `norm_sf`, `gamma_sf`, `gamma_cdf` and `beta_ratio`. The rest are defined by them.
 """
 
-from sympy import Dummy, Expr, Piecewise, Rational, exp, factorial, oo, pi, sqrt
+from sympy import Dummy, Expr, Rational, beta, exp, factorial, oo, pi, sqrt
 
-from conecheck.derivations.nodes import Node, Root, Series, defined, positive_part
+from conecheck.derivations.nodes import Node, Piecewise, Root, Series, defined, positive_part
 
 HALF = Rational(1, 2)
 
@@ -83,6 +83,12 @@ def beta_sf(x: Expr, a: Expr, b: Expr) -> Expr:
 def beta_cdf(x: Expr, a: Expr, b: Expr) -> Expr:
     """The lower tail of Beta(a, b)."""
     return beta_ratio(x, 1 - x, a, b)
+
+
+@defined(r"\beta_{#2, #3}\left(#1\right)")
+def beta_pdf(x: Expr, a: Expr, b: Expr) -> Expr:
+    """The density of Beta(a, b)."""
+    return x ** (a - 1) * (1 - x) ** (b - 1) / beta(a, b)
 
 
 @defined(r"B^{-1}_{#2, #3}\left(#1\right)")

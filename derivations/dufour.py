@@ -5,12 +5,12 @@ them. For the liberal bound the null fixes p combinations, and the alternative c
 set that fixes only d of those.
 """
 
-from sympy import Eq, Piecewise, log, sqrt, symbols
+from sympy import Eq, log, sqrt, symbols
 
 from conecheck.derivations.distributions import HALF, chi2_sf, f_isf, f_sf, odds_sf
 from conecheck.derivations.domains import LEVEL, NONNEGATIVE, Condition, Integer, Real
 from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Named
+from conecheck.derivations.nodes import Named, Piecewise
 
 n, k, q, p, d, r, k0, k1, m, alpha, T, x = symbols("n k q p d r k0 k1 m alpha T x")
 

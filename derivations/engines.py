@@ -39,3 +39,31 @@ class sign_flip_power(Node):
     """sign_flip_power(V, theta, n, alpha): the simulated power of the max-mean permutation test."""
 
     nargs = 4
+
+
+class MirroredBand(Form):
+    """MirroredBand(upper, lower, t, slope, theta1, theta2): a probability under N(theta, I).
+
+    The region lies between two rising curves, and between their mirror images in the line through
+    the origin with this slope. `upper` is the curve above that line, and `lower` is the other one
+    turned half a circle about the origin. Each is a chain of smooth arcs (u, v, first t, last t).
+    """
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        return (self.args[2],)
+
+    def typeset(self, tex: Callable[[Any], str]) -> str:
+        return rf"\Pr\left\{{Y \in S_1 \cap S_2 \mid \theta = ({tex(self.args[4])}, {tex(self.args[5])})\right\}}"
+
+
+class Area(Form):
+    """Area(g, p, q): the area of the part of the unit square where g <= 0. g rises with q."""
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        return self.args[1:]
+
+    def typeset(self, tex: Callable[[Any], str]) -> str:
+        g, p, q = map(tex, self.args)
+        return rf"\int_0^1\!\!\int_0^1 \left[{g} \leq 0\right] d{q}\,d{p}"

@@ -99,6 +99,20 @@ class Named(Form):
         return tex(self.symbol)
 
 
+class Piecewise(Form):
+    """Piecewise((value, condition), ...): the first value whose condition holds.
+
+    SymPy's own would lift a case that is nested in a condition out of the sum that binds it.
+    """
+
+    def typeset(self, tex: Callable[[Any], str]) -> str:
+        rows = (
+            rf"{tex(value)} & \text{{otherwise}}" if when is sp.true else f"{tex(value)} & {tex(when)}"
+            for value, when in self.args
+        )
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+
+
 class Series(Form):
     """Series(term, (j, tail), ...): the sum over j = 0, 1, ... for one or two indices.
 

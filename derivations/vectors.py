@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Dummy, Eq, Expr, Piecewise
 
-from conecheck.derivations.nodes import Node, Over, defined
+from conecheck.derivations.nodes import Node, Over, Piecewise, defined
 
 
 class vector(Node):

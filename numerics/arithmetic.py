@@ -23,7 +23,8 @@ EXACT_AT = {
     "norm_sf": (ZERO, HALF),
     "norm_isf": (HALF, ZERO),
 }
-EXACT: dict[str, Callable[..., Fraction]] = {"Abs": abs, "sign": lambda x: Fraction((x > 0) - (x < 0)), "max": max, "min": min}
+EXACT: dict[str, Callable[..., Fraction]] = {
+    "ceiling": lambda x: Fraction(math.ceil(x)),"Abs": abs, "sign": lambda x: Fraction((x > 0) - (x < 0)), "max": max, "min": min}
 
 
 def _split(values: Sequence[Value]) -> tuple[list[Fraction], list[Value]]:

@@ -58,4 +58,6 @@ def piecewise(scope: Scope, term: Term) -> Value:
         raise Unsettled("no case of a piecewise expression is known to apply")
     if len(possible) == 1:
         return possible[0]
+    if any(map(is_infinite, possible)):
+        raise Unsettled("a condition could not be decided")
     return deep(lambda *options: backend.hull([backend.lift(x) for x in options]), *possible)

@@ -20,7 +20,8 @@ def _cutoff(scope: Scope, bound: Callable[[int], Value], target: float) -> tuple
     """A small n at which log2 of the bound is below the target, and the bound there."""
 
     def small(n: int) -> bool:
-        return all(scope.backend.size(x) <= target for x in np.ravel(bound(n)))
+        parts = np.ravel(bound(n))
+        return all(not is_infinite(x) and scope.backend.size(x) <= target for x in parts)
 
     low, high = 0, 16
     while not small(high):

@@ -84,7 +84,7 @@ RULES: dict[str, Rule] = {
         scope.backend, "max", *_numbers(scope, term), arithmetic.ZERO
     ),
     **dict.fromkeys(("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan"), _function),
-    **dict.fromkeys(("gamma", "Abs", "sign", "norm_sf"), _function),
+    **dict.fromkeys(("gamma", "loggamma", "Abs", "sign", "ceiling", "norm_sf"), _function),
     **{function.__name__: _defined for function in BY_GAMMA},
     **dict.fromkeys(("Max", "Min"), _extreme),
     **dict.fromkeys(("gamma_sf", "gamma_cdf", "beta_ratio"), _tail),
@@ -100,6 +100,8 @@ RULES: dict[str, Rule] = {
     "Call": _elsewhere("inputs", "call"),
     "cone_weights": _elsewhere("cone.weights", "rule"),
     "ConeMixture": _elsewhere("cone.power", "rule"),
+    "MirroredBand": _elsewhere("bands", "rule"),
+    "Area": _elsewhere("areas", "rule"),
     "sign_flip_power": _elsewhere("sign_flips", "rule"),
 }
 

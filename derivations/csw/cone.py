@@ -1,6 +1,6 @@
 """Sections 2.1 and 3.1: the likelihood ratio test in any dimension."""
 
-from sympy import Dummy, Eq, Expr, Or, Piecewise, oo, symbols
+from sympy import Dummy, Eq, Expr, Or, oo, symbols
 
 from conecheck.derivations.distributions import beta_sf, chi2_sf, odds_sf
 from conecheck.derivations.domains import (
@@ -16,7 +16,7 @@ from conecheck.derivations.domains import (
 )
 from conecheck.derivations.engines import ConeMixture, cone_weights
 from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named, Root, defined
+from conecheck.derivations.nodes import Named, Piecewise, Root, defined
 from conecheck.derivations.vectors import entry, inverse, quadratic, size, total
 
 V, theta, t, alpha, df, n, r = symbols("V theta t alpha df n r")

@@ -6,7 +6,7 @@ N(mu, 1), and the rest of the usual statistic is chi-squared with noncentrality 
 
 from collections.abc import Callable
 
-from sympy import Dummy, Eq, Expr, Piecewise, exp, factorial, gamma, oo, sqrt, symbols
+from sympy import Dummy, Eq, Expr, exp, factorial, gamma, oo, sqrt, symbols
 
 from conecheck.derivations.csw.cone import BOUNDED, EXAMPLE, MEANS, SAMPLE, exceeds
 from conecheck.derivations.csw.tgg import eta
@@ -32,7 +32,7 @@ from conecheck.derivations.domains import (
     Real,
 )
 from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Integral, Named, Series, positive_part
+from conecheck.derivations.nodes import Integral, Named, Piecewise, Series, positive_part
 from conecheck.derivations.vectors import (
     entry,
     inverse,

@@ -1,6 +1,6 @@
 """The design of the power study: its correlation matrices, mean vectors and angles."""
 
-from sympy import Abs, Dummy, Eq, Expr, Max, Min, Piecewise, acos, oo, pi, sqrt, symbols
+from sympy import Abs, Dummy, Eq, Expr, Max, Min, acos, oo, pi, sqrt, symbols
 
 from conecheck.derivations.csw.cone import EXAMPLE, MEANS
 from conecheck.derivations.distributions import chi2_isf, f_isf, ncf_sf, ncx2_sf
@@ -17,7 +17,7 @@ from conecheck.derivations.domains import (
 )
 from conecheck.derivations.engines import sign_flip_power
 from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named, Root, defined
+from conecheck.derivations.nodes import Named, Piecewise, Root, defined
 from conecheck.derivations.vectors import dot, entry, inverse, quadratic, size, square, times
 
 V, theta, v, x, y, w, n, alpha, power, df = symbols("V theta v x y w n alpha power df")

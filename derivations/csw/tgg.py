@@ -4,7 +4,15 @@ from collections.abc import Callable
 
 from sympy import Expr, Rational, factorial, symbols
 
-from conecheck.derivations.csw.cone import BOUNDED, EXAMPLE, MEANS, SAMPLE, SHARE, at_least, power_of
+from conecheck.derivations.csw.cone import (
+    BOUNDED,
+    EXAMPLE,
+    MEANS,
+    SAMPLE,
+    SHARE,
+    at_least,
+    power_of,
+)
 from conecheck.derivations.distributions import beta_sf, chi2_sf
 from conecheck.derivations.domains import (
     DEGREES,

@@ -1,6 +1,6 @@
 """Sections 4.4 and 5: the power of the likelihood ratio, directed t and F tests."""
 
-from sympy import Abs, Dummy, Expr, Piecewise, cos, exp, factorial, gamma, pi, sign, sin, symbols
+from sympy import Abs, Dummy, Expr, cos, exp, factorial, gamma, pi, sign, sin, symbols
 
 from conecheck.derivations.distributions import (
     HALF,
@@ -21,7 +21,7 @@ from conecheck.derivations.domains import (
 )
 from conecheck.derivations.formula import Erratum, Formula
 from conecheck.derivations.hillier.size import RESTRICTIONS, SOLVABLE2, a, critical2
-from conecheck.derivations.nodes import Named, Series, defined
+from conecheck.derivations.nodes import Named, Piecewise, Series, defined
 
 rho, k, m, alpha, lam, theta0, theta = symbols("rho k m alpha lam theta0 theta")
 i, j = Dummy("i"), Dummy("j")

@@ -10,7 +10,6 @@ from sympy import (
     And,
     Dummy,
     Expr,
-    Piecewise,
     beta,
     cos,
     exp,
@@ -26,7 +25,7 @@ from conecheck.derivations.distributions import gamma_cdf
 from conecheck.derivations.domains import CORRELATION, DEGREES, POSITIVE, Integer, Real
 from conecheck.derivations.formula import Erratum, Formula
 from conecheck.derivations.hillier.size import DEFINITE, RESTRICTIONS, THREE, partial
-from conecheck.derivations.nodes import Named, Series
+from conecheck.derivations.nodes import Named, Piecewise, Series
 from conecheck.derivations.vectors import vector
 
 rho, rho12, rho13, rho23, k, m, b, lam, theta = symbols("rho rho12 rho13 rho23 k m b lam theta")

@@ -110,5 +110,10 @@ def gamma_cdf(x: arb, a: arb) -> arb:
     return _gamma(x, a, upper=False)
 
 
+def norm_sf(x: arb) -> arb:
+    """It is entire, so this serves complex balls too."""
+    return (x / arb(2).sqrt()).erfc() / 2
+
+
 def norm_isf(p: arb) -> arb:
     return (2 * p).erfcinv() * arb(2).sqrt()

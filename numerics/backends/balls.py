@@ -72,10 +72,6 @@ def _complex_max(x: acb, y: acb) -> acb:
     return x if x.real > y.real else y if y.real > x.real else NOT_ANALYTIC
 
 
-def _norm_sf(x: Any) -> Any:
-    return (x / arb(2).sqrt()).erfc() / 2
-
-
 class Balls(Backend):
     evidence = "proven"
     functions: ClassVar = {
@@ -84,13 +80,15 @@ class Balls(Backend):
         "log": _function(arb.log, lambda x: x.log(analytic=True)),
         "power": _function(_power, _complex_power),
         "atan": _function(arb.atan, _complex_atan),
+        "loggamma": _function(arb.lgamma, None),
+        "ceiling": _function(arb.ceil, None),
         "asin": _function(arb.asin, None),
         "acos": _function(arb.acos, None),
         "sign": _function(arb.sgn, None),
         "Abs": _function(abs, lambda x: _complex_max(x, -x)),
         "max": _function(arb.max, _complex_max),
         "min": _function(arb.min, lambda x, y: -_complex_max(-x, -y)),
-        "norm_sf": lambda _, x: _norm_sf(x),
+        "norm_sf": lambda _, x: ball_tails.norm_sf(x),
         "norm_isf": _function(ball_tails.norm_isf, None),
         "gamma_sf": _function(ball_tails.gamma_sf, None),
         "gamma_cdf": _function(ball_tails.gamma_cdf, None),

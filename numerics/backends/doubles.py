@@ -35,6 +35,10 @@ def _beta_ratio(x: Any, y: Any, a: Any, b: Any) -> Any:
     return np.where(a == 0, x >= 0, np.where(b == 0, y <= 0, result))[()]
 
 
+def _beta_pdf(x: Any, a: Any, b: Any) -> Any:
+    return np.exp(special.xlogy(a - 1, x) + special.xlog1py(b - 1, -x) - special.betaln(a, b))
+
+
 def _gamma_sf(x: Any, a: Any) -> Any:
     return np.where(a == 0, x < 0, special.gammaincc(a, np.maximum(x, 0)))[()]
 
@@ -52,7 +56,11 @@ class Doubles(Backend):
         "max": np.maximum,
         "min": np.minimum,
         "gamma": special.gamma,
+        "ceiling": np.ceil,
+        "loggamma": special.gammaln,
+        "RisingFactorial": special.poch,
         "beta": special.beta,
+        "beta_pdf": _beta_pdf,
         "norm_sf": lambda x: special.ndtr(-x),
         "norm_isf": lambda p: -special.ndtri(p),
         "gamma_sf": _gamma_sf,
@@ -61,8 +69,9 @@ class Doubles(Backend):
         "beta_ppf": lambda p, a, b: special.betaincinv(a, b, p),
     }
 
-    def __init__(self, digits: int = 12) -> None:
+    def __init__(self, digits: int = 12, level: int | None = None) -> None:
         super().__init__(53, digits)
+        self.level = level  # Fixes the order of integrals, for a caller that compares orders.
 
     def number(self, exact: Fraction) -> float:
         try:
@@ -98,6 +107,8 @@ class Doubles(Backend):
             # Next to the ends the integrand may overflow where its weight is next to nothing.
             return np.where(np.isfinite(terms) | (weights > 1e-11), terms, 0).sum(axis=0)
 
+        if self.level:
+            return partial(-self.level)
         total = partial(-2)
         for level in range(3, 11):
             total, before = total / 2 + partial(level), total

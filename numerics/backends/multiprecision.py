@@ -49,6 +49,8 @@ class Multiprecision(Backend):
         **{name: _flat_at_one(getattr(mp, name)) for name in ("log", "acos")},
         **{name: _real(getattr(mp_tails, name)) for name in ("norm_sf", "beta_ratio")},
         **{name: _real(getattr(mp_tails, name)) for name in ("gamma_sf", "gamma_cdf")},
+        "loggamma": _real(mp.loggamma),
+        "ceiling": _real(mp.ceil),
         "Abs": lambda _, x: abs(x),
         "sign": lambda _, x: mp.sign(x),
         "max": lambda _, x, y: max(x, y),
