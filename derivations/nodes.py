@@ -107,7 +107,9 @@ class Piecewise(Form):
 
     def typeset(self, tex: Callable[[Any], str]) -> str:
         rows = (
-            rf"{tex(value)} & \text{{otherwise}}" if when is sp.true else f"{tex(value)} & {tex(when)}"
+            rf"{tex(value)} & \text{{otherwise}}"
+            if when is sp.true
+            else f"{tex(value)} & {tex(when)}"
             for value, when in self.args
         )
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"

@@ -11,23 +11,24 @@ _HOMES = {
     "InputError": "derivations.errors",
     "PrecisionError": "derivations.errors",
     "audit": "api.audits",
+    "check_implementation": "api.implementations",
+    "check_size": "verify.sizes",
     "formula": "api.formulas",
     "formulas": "api.formulas",
+    "run_checks": "api.checks",
     "weights": "api.weights",
 }
+_MODULES = ("strategies",)
 
-__all__ = sorted(_HOMES)
+__all__ = sorted([*_HOMES, *_MODULES])
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'conecheck' has no attribute {name!r}")
-    module = import_module(f"conecheck.{_HOMES[name]}")
-    return (
-        module
-        if module.__name__.endswith(f".{name}") and not hasattr(module, name)
-        else getattr(module, name)
-    )
+    if name in _MODULES:
+        return import_module(f"conecheck.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"conecheck.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'conecheck' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

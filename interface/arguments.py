@@ -102,6 +102,22 @@ def _catalogue(group: Any) -> None:
     parser.add_argument("words", nargs="*", metavar="PAPER", help="default: all")
 
 
+def _verify(group: Any) -> None:
+    parser = _command(
+        group,
+        "verify",
+        "verify",
+        "Check the formulas by proofs, independent oracles and properties",
+        "verify",
+        "verify hillier.power2 liu --examples 200 --seed 7",
+    )
+    add = parser.add_argument
+    add("words", nargs="*", metavar="PAPER|ID", help="papers, formulas or checks (default: all)")
+    add("--examples", type=int, default=20, metavar="N", help="inputs a property (default 20)")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+
+
 def build() -> Parser:
     parser = Parser(
         prog="conecheck",
@@ -110,7 +126,7 @@ def build() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"conecheck {__version__}")
     group = parser.add_subparsers(metavar="COMMAND", required=True)
-    for declare in (_audit, _eval, _catalogue):
+    for declare in (_audit, _eval, _catalogue, _verify):
         declare(group)
     return parser
 

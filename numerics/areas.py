@@ -2,7 +2,7 @@
 
 At each p the curve's height is a root in q. The height is smooth except where the curve meets the
 top or the bottom of the square, so those places are found first, and the tanh-sinh rule is used
-between them. Each order refines both that rule and any integral inside g.
+between them. Each order refines that rule, and every second one any integral inside g.
 """
 
 from collections.abc import Callable
@@ -20,16 +20,17 @@ from conecheck.numerics.scope import Scope
 from conecheck.numerics.terms import Term
 from conecheck.numerics.values import Value, deep, fingerprint
 
-TOLERANCE = 2e-8
-FLOOR = 1e-9  # The relative error that rounding in g and in the roots is allowed.
+TOLERANCE = 4e-8
+FLOOR = 4e-9  # The relative error that rounding in g and in the roots is allowed.
 BOTTOM, TOP = -90.0, 34.0  # The square's sides, as logits.
 SCAN = np.concatenate([np.arange(BOTTOM, -12, 2), np.arange(-12, 12, 0.25), np.arange(12, TOP)])
+RUNGS = np.array([BOTTOM, -40, -20, -12, -8, -5, -3, -2, -1, 0, 1, 2, 3, 5, 8, 14, TOP])
 
 Level = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def _roots(f: Callable[..., np.ndarray], low: Value, high: Value, other: np.ndarray) -> np.ndarray:
-    found = find_root(f, (low, high), args=(other,), tolerances={"xatol": 1e-10, "fatol": 0})
+    found = find_root(f, (low, high), args=(other,), tolerances={"xatol": 2e-9, "fatol": 0})
     return np.where(np.isfinite(found.x), found.x, np.nan)
 
 
@@ -44,18 +45,25 @@ def _breaks(g: Level) -> np.ndarray:
 
 
 def _heights(g: Level, p: np.ndarray) -> np.ndarray:
-    low, high = g(np.tile(p, 2), expit(np.repeat([BOTTOM, TOP], len(p)))).reshape(2, -1)
-    heights = np.where(high <= 0, 1.0, np.where(low > 0, 0.0, np.nan))
+    """Bisection on RUNGS narrows each bracket before the root finder takes over."""
+    bottom, top = g(np.tile(p, 2), expit(np.repeat([BOTTOM, TOP], len(p)))).reshape(2, -1)
+    heights = np.where(top <= 0, 1.0, np.where(bottom > 0, 0.0, np.nan))
     if (crossing := np.isnan(heights)).any():
-        heights[crossing] = expit(_roots(lambda x, p: g(p, expit(x)), BOTTOM, TOP, p[crossing]))
+        p, low, step = p[crossing], np.zeros(crossing.sum(), dtype=int), len(RUNGS) - 1
+        while step := step // 2:
+            low += step * (g(p, expit(RUNGS[low + step])) <= 0)
+        heights[crossing] = expit(
+            _roots(lambda x, p: g(p, expit(x)), RUNGS[low], RUNGS[low + 1], p)
+        )
     return heights
 
 
-def _order(g: Level, level: int) -> tuple[float, float]:
+def _order(g: Level, breaks: np.ndarray, level: int, negligible: float) -> tuple[float, float]:
     """The area, and the weight of the nodes at which g could not be evaluated."""
-    t, weights = tanh_sinh(-level, reach=3.1)
-    pieces = [(a + (b - a) * t, (b - a) * weights) for a, b in pairwise(_breaks(g))]
+    t, weights = tanh_sinh(-level, reach=4)
+    pieces = [(a + (b - a) * t, (b - a) * weights) for a, b in pairwise(breaks)]
     p, weights = map(np.concatenate, zip(*pieces, strict=True))
+    p, weights = p[keep := weights > negligible], weights[keep]
     heights = _heights(g, np.minimum(p, expit(TOP)))
     return float(np.nansum(weights * heights)), float(weights[np.isnan(heights)].sum())
 
@@ -70,13 +78,15 @@ def rule(scope: Scope, term: Term) -> Value:
 
     def compute() -> arb:
         areas: list[float] = []
-        for level in range(2, 10):
-            inner = Scope(Doubles(level=min(level + 1, 8)), scope.rule, inputs)
+        for level in range(2, 11):
+            inner = Scope(Doubles(level=min(level // 2 + 2, 8)), scope.rule, inputs)
 
             def g(ps: np.ndarray, qs: np.ndarray, inner: Scope = inner) -> np.ndarray:
                 return inner.bind({p: ps, q: qs}, 1).number(body) + 0 * ps
 
-            area, unknown = _order(g, level)
+            if level <= 4:
+                breaks = _breaks(g)
+            area, unknown = _order(g, breaks, level, 1e-14 * min(areas, default=0))
             areas.append(area)
             steps = np.abs(np.diff(areas))
             # Past a kink the orders wander, and two of them can agree by chance.
@@ -85,7 +95,7 @@ def rule(scope: Scope, term: Term) -> Value:
                 break
         if unknown > 1e-3:
             raise Unsettled("the level curve could not be followed", final=True)
-        return arb(area, 2 * error + unknown + FLOOR * area + expit(BOTTOM))
+        return arb(area, 2 * error + unknown + FLOOR * area + 1e-36)
 
     backend.weaken("converged", final=True)
     with np.errstate(all="ignore"):

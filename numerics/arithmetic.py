@@ -24,7 +24,12 @@ EXACT_AT = {
     "norm_isf": (HALF, ZERO),
 }
 EXACT: dict[str, Callable[..., Fraction]] = {
-    "ceiling": lambda x: Fraction(math.ceil(x)),"Abs": abs, "sign": lambda x: Fraction((x > 0) - (x < 0)), "max": max, "min": min}
+    "ceiling": lambda x: Fraction(math.ceil(x)),
+    "Abs": abs,
+    "sign": lambda x: Fraction((x > 0) - (x < 0)),
+    "max": max,
+    "min": min,
+}
 
 
 def _split(values: Sequence[Value]) -> tuple[list[Fraction], list[Value]]:

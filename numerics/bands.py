@@ -97,7 +97,9 @@ class Band:
     def __init__(self, scope: Scope, term: Term) -> None:
         upper, lower, t, slope = term.args[:4]
         self.backend = scope.backend
-        self.upper, self.lower = (Curve(scope, arcs, t, scope.number(slope)) for arcs in (upper, lower))
+        self.upper, self.lower = (
+            Curve(scope, arcs, t, scope.number(slope)) for arcs in (upper, lower)
+        )
         self.joints = sorted([*self.upper.joints, *(-x for x in self.lower.joints)])
         n = (self.backend.bits - GUARD_BITS) // 6 + 3
         self.rules = rules.gauss(n), rules.lobatto(n)
@@ -120,7 +122,9 @@ class Band:
             raise Unsettled("the region's edges cross too often", final=True)
         if high - low < self.tiny:
             return []
-        nodes = [[((low + (high - low) * x).mid(), (high - low) * w) for x, w in r] for r in self.rules]
+        nodes = [
+            [((low + (high - low) * x).mid(), (high - low) * w) for x, w in r] for r in self.rules
+        ]
         xs = sorted(x for rule in nodes for x, _ in rule)
         heights = {id(x): (self.upper.height(x), self.lower.height(-x)) for x in xs}
         gaps = [(x, heights[id(x)][0] - heights[id(x)][1]) for x in xs]
@@ -201,7 +205,9 @@ def rule(scope: Scope, term: Term) -> Value:
 
         def slice_at(x: arb, h: arb) -> arb:
             offset = x - along
-            return (-offset * offset / 2).exp() * scale * (norm_sf(across - h) - norm_sf(across + h))
+            return (
+                (-offset * offset / 2).exp() * scale * (norm_sf(across - h) - norm_sf(across + h))
+            )
 
         probability = _integrate(band, slice_at, along, bits)
     backend.weaken("converged")

@@ -40,24 +40,22 @@ def holds(scope: Scope, term: Term) -> bool | np.ndarray | None:
 
 def piecewise(scope: Scope, term: Term) -> Value:
     backend = scope.backend
-    if any(scope.varies(pair.args[1]) for pair in term.args):
-        if not backend.arrays:
-            return scope.one_by_one(term)
-        result = np.nan
-        for pair in reversed(term.args):
-            result = np.where(holds(scope, pair.args[1]), scope.number(pair.args[0]), result)  # type: ignore[arg-type, assignment]
-        return result
-    possible = []
+    if not backend.arrays and any(scope.varies(pair.args[1]) for pair in term.args):
+        return scope.one_by_one(term)
+    verdicts, possible = [], []
     for pair in term.args:
         verdict = holds(scope, pair.args[1])
         if verdict is not False:
+            verdicts.append(verdict)
             possible.append(scope.value(pair.args[0]))
-        if verdict:
+        if verdict is True:
             break
     else:
         raise Unsettled("no case of a piecewise expression is known to apply")
     if len(possible) == 1:
         return possible[0]
+    if backend.arrays and all(verdict is not None for verdict in verdicts):
+        return np.select(np.broadcast_arrays(*verdicts), list(map(backend.lift, possible)))  # type: ignore[arg-type]
     if any(map(is_infinite, possible)):
         raise Unsettled("a condition could not be decided")
     return deep(lambda *options: backend.hull([backend.lift(x) for x in options]), *possible)

@@ -45,11 +45,12 @@ class Estimate:
 
     @property
     def accuracy(self) -> float:
-        """The relative accuracy in bits, on the low side."""
+        """The relative accuracy in bits."""
         if not self.radius:
             return math.inf
-        gap = mp.mag(self.value) - mp.mag(self.radius) - 1 if self.value else 0
-        return max(0, min(gap, 1e9))
+        with mp.workprec(53):
+            ratio = abs(self.value) / self.radius
+            return float(min(mp.log(ratio, 2), 1e9)) if ratio > 1 else 0
 
     @property
     def digits(self) -> int:

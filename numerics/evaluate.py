@@ -17,7 +17,7 @@ from conecheck.numerics.backends.multiprecision import Multiprecision
 from conecheck.numerics.estimate import Estimate
 from conecheck.numerics.terms import lower
 from conecheck.numerics.values import Value, deep, leaves
-from conecheck.numerics.walk import walk
+from conecheck.numerics.walk import start, walk
 
 MAX_DIGITS = 2000
 GUARD_BITS = 26
@@ -127,3 +127,13 @@ def approximate(expr: sp.Expr, inputs: Inputs, digits: int = 12) -> Value:
             return deep(lambda x: float(backend.lift(x)), walk(backend, expr, inputs))
     except Unsettled as trouble:
         raise PrecisionError(str(trouble)) from None
+
+
+def over_arrays(expr: sp.Expr, inputs: Inputs) -> np.ndarray:
+    """The value in float64 where some inputs, or entries of vectors, are arrays of one length."""
+    from conecheck.numerics.backends.doubles import Doubles
+
+    with np.errstate(all="ignore"), PRECISION_LOCK:
+        scope = start(Doubles(), inputs)
+        scope.rank = 1
+        return np.asarray(scope.number(lower(expr)))

@@ -59,7 +59,11 @@ def fingerprint(value: Value) -> Hashable:
         return tuple(map(fingerprint, value))
     if isinstance(value, arb):
         return ("ball", value.mid().man_exp(), value.rad().man_exp()) if value.is_finite() else None
-    return (type(value), value) if isinstance(value, Hashable) and not isinstance(value, acb) else object()
+    return (
+        (type(value), value)
+        if isinstance(value, Hashable) and not isinstance(value, acb)
+        else object()
+    )
 
 
 def deep(function: Callable[..., Value], *values: Value) -> Value:

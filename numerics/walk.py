@@ -12,6 +12,7 @@ from conecheck.derivations.errors import InputError
 from conecheck.derivations.nodes import Defined
 from conecheck.numerics import arithmetic, cases, linear, roots, series
 from conecheck.numerics.backends.base import Backend
+from conecheck.numerics.logarithms import through_logarithms
 from conecheck.numerics.scope import Rule, Scope
 from conecheck.numerics.terms import Term, lower
 from conecheck.numerics.values import Value
@@ -26,6 +27,14 @@ def _numbers(scope: Scope, term: Term) -> list[Value]:
 
 def _function(scope: Scope, term: Term) -> Value:
     return arithmetic.function(scope.backend, term.op, *_numbers(scope, term))
+
+
+def _product(scope: Scope, term: Term) -> Value:
+    if scope.backend.arrays:
+        term = lower(through_logarithms(term.expr))
+    if term.op != "Mul":
+        return scope.value(term)
+    return arithmetic.multiply(scope.backend, _numbers(scope, term))
 
 
 def _tail(scope: Scope, term: Term) -> Value:
@@ -78,7 +87,7 @@ RULES: dict[str, Rule] = {
     "Infinity": lambda scope, term: math.inf,
     "NegativeInfinity": lambda scope, term: -math.inf,
     "Add": lambda scope, term: arithmetic.add(scope.backend, _numbers(scope, term)),
-    "Mul": lambda scope, term: arithmetic.multiply(scope.backend, _numbers(scope, term)),
+    "Mul": _product,
     "Pow": lambda scope, term: arithmetic.power(scope.backend, *_numbers(scope, term)),
     "positive_part": lambda scope, term: arithmetic.function(
         scope.backend, "max", *_numbers(scope, term), arithmetic.ZERO
@@ -86,6 +95,7 @@ RULES: dict[str, Rule] = {
     **dict.fromkeys(("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan"), _function),
     **dict.fromkeys(("gamma", "loggamma", "Abs", "sign", "ceiling", "norm_sf"), _function),
     **{function.__name__: _defined for function in BY_GAMMA},
+    **dict.fromkeys(("log_power", "sign_power", "log_beta"), _function),
     **dict.fromkeys(("Max", "Min"), _extreme),
     **dict.fromkeys(("gamma_sf", "gamma_cdf", "beta_ratio"), _tail),
     "Piecewise": cases.piecewise,

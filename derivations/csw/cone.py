@@ -91,12 +91,18 @@ pvalue = Formula(
     title="The p-value of chi-bar-squared or, with df, of E-bar-squared",
     citation="CSW (2.2) and (3.2)",
     expr=at_least(t, Piecewise((equation22(t), KNOWN), (equation32(t, df), True))),
-    parameters={V: Covariance(), t: Real(0, ends="[)", usual=(0.02, 0.9), edges=("0", "100")), df: Optional(DEGREES)},
+    parameters={
+        V: Covariance(),
+        t: Real(0, ends="[)", usual=(0.02, 0.9), edges=("0", "100")),
+        df: Optional(DEGREES),
+    },
     requires=(Condition(Or(KNOWN, t <= 1), "t <= 1 when df is given: t is then E-bar-squared"),),
     example=f"{EXAMPLE} t=5",
     errata=(
         Erratum(
-            verbatim=at_least(t, Piecewise((equation22(t, p - 1), KNOWN), (equation32(t, df), True))),
+            verbatim=at_least(
+                t, Piecewise((equation22(t, p - 1), KNOWN), (equation32(t, df), True))
+            ),
             reason="The sum in (2.2) stops at p - 1. It should run to p, as in (3.2).",
         ),
     ),

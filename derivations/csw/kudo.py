@@ -50,7 +50,9 @@ def P2(theta1: Expr, theta2: Expr, rho: Expr, c: Expr) -> Expr:
 
 def equation25(tau: list[Expr], last_phi: Expr, last_gamma: Callable[[Expr], Expr]) -> Expr:
     gamma, phi = Dummy("gamma"), Dummy("phi")
-    Lambda = Named("Lambda", tau[0] * cos(gamma) + sin(gamma) * (tau[1] * cos(phi) + tau[2] * sin(phi)))
+    Lambda = Named(
+        "Lambda", tau[0] * cos(gamma) + sin(gamma) * (tau[1] * cos(phi) + tau[2] * sin(phi))
+    )
     damping = exp((Lambda**2 - sum(t**2 for t in tau)) / 2) / (2 * pi)
     inner = Integral(sin(gamma) * damping * phi_psi2(Lambda, sqrt(c)), gamma, 0, last_gamma(phi))
     return Integral(inner, phi, 0, last_phi)
@@ -104,7 +106,10 @@ def lower_faces(sign_in_a: int = -1, sign_in_b: int = 1) -> Expr:
     return sum(terms)
 
 
-RADIAL = {a: Real(-1000, 1000, "[]", usual=(-3, 4), edges=("0",)), b: Real(0, 1000, "[]", usual=(0.1, 3), edges=("0",))}
+RADIAL = {
+    a: Real(-1000, 1000, "[]", usual=(-3, 4), edges=("0",)),
+    b: Real(0, 1000, "[]", usual=(0.1, 3), edges=("0",)),
+}
 TWO = {theta1: MEAN, theta2: MEAN, rho: CORRELATION, c: NONNEGATIVE}
 THREE = {
     **dict.fromkeys(thetas, MEAN),
@@ -148,7 +153,9 @@ p2 = Formula(
     expr=P2(theta1, theta2, rho, c).definition(),
     parameters=TWO,
     example="theta1=1 theta2=0.5 rho=0.4 c=4",
-    remarks=("Under (2.4), beta is defined through a Delta that is itself undefined. It is Gamma.",),
+    remarks=(
+        "Under (2.4), beta is defined through a Delta that is itself undefined. It is Gamma.",
+    ),
 )
 
 p3 = Formula(

@@ -42,13 +42,16 @@ simple_order = Formula(
     title="Correlations of the differences of neighbouring means, with weights w = n/sigma^2",
     citation="CSW (1.1)",
     expr=square(
-        lambda i, j: Piecewise((1, Eq(i, j)), (neighbours(Min(i, j)), Abs(i - j) <= 1), (0, True)), p
+        lambda i, j: Piecewise((1, Eq(i, j)), (neighbours(Min(i, j)), Abs(i - j) <= 1), (0, True)),
+        p,
     ),
     parameters=GROUPS,
     example="w=[1,2,3,4]",
     errata=(
         Erratum(
-            verbatim=square(lambda i, j: Piecewise((1, Eq(i, j)), (neighbours(Min(i, j)), True)), p),
+            verbatim=square(
+                lambda i, j: Piecewise((1, Eq(i, j)), (neighbours(Min(i, j)), True)), p
+            ),
             reason="(1.1) is given for rho_{i,j+1}, which would fill each row. It is rho_{i,i+1}.",
         ),
     ),

@@ -32,8 +32,12 @@ DIMENSION = Integer(1, 150, usual=(1, 7))
 eta = Named("eta", times(inverse_sqrt(V), theta))
 
 
-def mixture(tail: Callable[[Expr], Expr], top: Callable[[Expr], Expr] = lambda j: factorial(p)) -> Expr:
-    return at_least(t, total(lambda j: top(j) / (factorial(j) * factorial(p - j)) * tail(j) / 2**p, p))
+def mixture(
+    tail: Callable[[Expr], Expr], top: Callable[[Expr], Expr] = lambda j: factorial(p)
+) -> Expr:
+    return at_least(
+        t, total(lambda j: top(j) / (factorial(j) * factorial(p - j)) * tail(j) / 2**p, p)
+    )
 
 
 def beta_tail(j: Expr) -> Expr:

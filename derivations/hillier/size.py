@@ -53,6 +53,7 @@ size2 = Formula(
     expr=equation7(f),
     parameters={rho: CORRELATION, m: DEGREES, f: NONNEGATIVE},
     example="rho=0.5 m=10 f=2.25",
+    remarks=("On the way to (7), the density of b_1 has the exponent m/2 - 1. It is (m - 1)/2.",),
 )
 
 size3 = Formula(

@@ -68,5 +68,7 @@ conditions = Formula(
             "1, 2, 3, ... fails, and 1, 2, 4, 3, ... serves.",
         ),
     ),
-    remarks=("The first condition for k lines speaks of lines 2i - 1 and 2i. They are i and i + 1.",),
+    remarks=(
+        "The first condition for k lines speaks of lines 2i - 1 and 2i. They are i and i + 1.",
+    ),
 )

@@ -39,7 +39,9 @@ def cone(side: int) -> Expr:
 
 def diamond(j: Expr, side: int) -> Expr:
     low, high = step(j), step(j - 1)
-    return Integral(norm_pdf(v - side * theta2) * (beyond(low, side) - beyond(high, side)), v, low, high)
+    return Integral(
+        norm_pdf(v - side * theta2) * (beyond(low, side) - beyond(high, side)), v, low, high
+    )
 
 
 def curved(d: Expr) -> Tuple:

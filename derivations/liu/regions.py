@@ -66,7 +66,9 @@ c_s = Named("c_s", vertex(s, z_alpha))
 
 def upper_edge(u: Expr, d: Expr) -> Expr:
     slack = P(s, alpha, u)
-    return Piecewise((l1_left(slack, d), u <= -c_s), (l1_middle(u, d), u < c_s), (l1_right(slack, d), True))
+    return Piecewise(
+        (l1_left(slack, d), u <= -c_s), (l1_middle(u, d), u < c_s), (l1_right(slack, d), True)
+    )
 
 
 @defined(r"\left[#5 \leq l_1^{#2}\left(#4\right)\right]")
@@ -168,7 +170,9 @@ coordinates = Formula(
     citation="Liu, Definitions 2.4 and 2.5",
     expr=vector(cosine / g, (v2 - cosine * v1) / g, v1, (v1 - cosine * v2) / g, v2),
     parameters={h1: Vector(), h2: Vector(), y: Vector()},
-    requires=(Condition(dot(h1, h2) ** 2 < dot(h1, h1) * dot(h2, h2), "h1 and h2 are not collinear"),),
+    requires=(
+        Condition(dot(h1, h2) ** 2 < dot(h1, h1) * dot(h2, h2), "h1 and h2 are not collinear"),
+    ),
     example="h1=[0,1] h2=[1,-2] y=[3,1]",
     remarks=("The caption of Fig. 3 has s = -1/2. The text, and Fig. 4, have s = -2.",),
 )

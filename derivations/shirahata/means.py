@@ -31,7 +31,9 @@ EXAMPLE = "n=[7,5,3] means=[0.8,0.4,0] S2=12"
 
 k = Named("k", size(n))
 m = Named("m", sum_of(n) - k)
-ESTIMABLE = Condition(m > 0, "some group has two observations, so that the variance can be estimated")
+ESTIMABLE = Condition(
+    m > 0, "some group has two observations, so that the variance can be estimated"
+)
 
 
 def a(i: Expr) -> Expr:
@@ -121,7 +123,9 @@ density = Formula(
             "it should be at (m + k - 1 + j)/2.",
         ),
     ),
-    remarks=("The parameter of f is defined as the raw differences of means. It is scaled as T is.",),
+    remarks=(
+        "The parameter of f is defined as the raw differences of means. It is scaled as T is.",
+    ),
 )
 
 transform = Formula(

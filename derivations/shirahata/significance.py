@@ -48,7 +48,12 @@ estimator = Formula(
     title="The simulated significance, when r2 of r1 draws outside A and B are more significant",
     citation="Shirahata (4.1)",
     expr=A + (1 - A - B) * r2 / r1,
-    parameters={A: CHANCE, B: CHANCE, r1: Integer(1, usual=(100, 150)), r2: Integer(0, usual=(0, 100))},
+    parameters={
+        A: CHANCE,
+        B: CHANCE,
+        r1: Integer(1, usual=(100, 150)),
+        r2: Integer(0, usual=(0, 100)),
+    },
     requires=(DISJOINT, Condition(r2 <= r1, "r2 <= r1")),
     example="A=0.05 B=0.7 r1=100 r2=18",
 )
@@ -136,7 +141,9 @@ def corner(y2: Expr, y3: Expr, nu1: Expr, nu2: Expr, nu3: Expr) -> Expr:
     """P(the last share is below y3, and the last two are below y2 + y3). The last is y3 u^2."""
     u = Dummy("u")
     last, room = y3 * u**2, y2 + y3 * (1 - u**2)
-    return Integral(2 * y3 * u * beta_pdf(last, nu3, nu1 + nu2) * beta_cdf(room / (1 - last), nu2, nu1), u, 0, 1)
+    return Integral(
+        2 * y3 * u * beta_pdf(last, nu3, nu1 + nu2) * beta_cdf(room / (1 - last), nu2, nu1), u, 0, 1
+    )
 
 
 nu1, nu2, nu3 = (Named(f"nu{j}", section3.df(j) / 2) for j in (1, 2, 3))

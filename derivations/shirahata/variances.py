@@ -107,10 +107,12 @@ shares_density = Formula(
     title="g(w): the density of the shares under the null",
     citation="Shirahata (3.5)",
     expr=Piecewise(
-        (exp(log_dirichlet) * over("product", lambda i: gap(i) ** ((entry(n, i) - 3) / 2), k), over("min", gap, k) > 0),
+        (
+            exp(log_dirichlet) * over("product", lambda i: gap(i) ** ((entry(n, i) - 3) / 2), k),
+            over("min", gap, k) > 0,
+        ),
         (0, True),
     ),
     parameters={n: SIZES, w: Vector(Real(usual=(0.05, 0.95)))},
     example="n=[7,5,3] w=[0.5,0.8]",
 )
-

@@ -1,6 +1,5 @@
 """`conecheck.audit` and its result."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
@@ -8,8 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
+from conecheck.api.progress import progress_bar
 from conecheck.derivations import catalogue
 from conecheck.derivations.errors import InputError, unknown
 from conecheck.derivations.formula import Formula
@@ -156,10 +154,7 @@ def audit(
     for table in every:
         found += [] if table in found else [table]
     total = sum(len(table.entries) for table in found)
-    pace = 0.2 if sys.stderr.isatty() else 5
-    with tqdm(
-        total=total, unit=" cells", delay=1, leave=False, mininterval=pace, disable=not progress
-    ) as bar:
+    with progress_bar(total, "cells", progress) as bar:
         cells = engine_of_audit.audit(found, digits, engine, jobs, bar.update)
     names = [repr(str(t)) if isinstance(t, str | PathLike) else "table" for t in targets]
     stated = {

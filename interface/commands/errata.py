@@ -13,6 +13,7 @@ from conecheck.derivations.errors import PrecisionError
 from conecheck.derivations.formula import Formula
 from conecheck.numerics import evaluate, inputs
 from conecheck.numerics.values import deep
+from conecheck.verify.claims.registry import claims
 
 
 def _value(expr: sp.Expr, values: Any) -> str:
@@ -45,17 +46,45 @@ def corrections(formula: Formula) -> list[dict[str, Any]]:
 
 
 def _wrapped(text: str) -> str:
-    return fill(text, 98, initial_indent="  ", subsequent_indent="  ")
+    return fill(
+        text,
+        98,
+        initial_indent="  ",
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def false_claims(paper: str) -> list[dict[str, str]]:
+    """Each counterexample on record is computed again."""
+    found = ((c, c.refutation(c.witness)) for c in claims(paper) if c.witness is not None)
+    return [{"id": c.id, "claim": c.statement, "counterexample": why} for c, why in found if why]
+
+
+def collect(chosen: list[str]) -> dict[str, list[dict[str, Any]]]:
+    formulas = [f for paper in chosen for f in catalogue.formulas_of(paper).values()]
+    return {
+        "errata": [found for formula in formulas for found in corrections(formula)],
+        "remarks": [{"id": f.id, "remark": remark} for f in formulas for remark in f.remarks],
+        "findings": [found for paper in chosen for found in false_claims(paper)],
+    }
 
 
 def run(args: Namespace) -> Output:
-    chosen = papers(args.words)
-    formulas = (f for paper in chosen for f in catalogue.formulas_of(paper).values())
-    errata = [found for formula in formulas for found in corrections(formula)]
+    found = collect(papers(args.words))
     sections = ["Our copies of the papers are scans: each fault may be the scanner's."]
     sections += [
         f"{e['id']}: {e['citation']}\n{_wrapped(e['reason'])}\n  {e['command']}\n"
         f"  verbatim:  {e['verbatim']}\n  corrected: {e['corrected']}"
-        for e in errata
+        for e in found["errata"]
     ]
-    return Output("\n\n".join(sections), {"errata": errata})
+    sections += [
+        f"{r['id']}: nothing to evaluate\n{_wrapped(r['remark'])}" for r in found["remarks"]
+    ]
+    sections += [
+        f"{f['id']}: a claim that is false\n{_wrapped(f['claim'])}\n"
+        f"{_wrapped('False ' + f['counterexample'] + '.')}\n  conecheck verify {f['id']}"
+        for f in found["findings"]
+    ]
+    return Output("\n\n".join(sections), found)

@@ -7,6 +7,7 @@ from textwrap import indent
 from conecheck.commands.common import Output
 from conecheck.derivations import catalogue, printing
 from conecheck.derivations.formula import Formula
+from conecheck.verify.proofs.registry import proofs
 
 
 def example_call(formula: Formula, changes: str = "") -> str:
@@ -20,7 +21,8 @@ def run(args: Namespace) -> Output:
     sections = {
         "Formula": lines,
         "Domain": formula.conditions(),
-        "Corrections to our copy": [erratum.reason for erratum in formula.errata],
+        "Corrections to our copy": [*(e.reason for e in formula.errata), *formula.remarks],
+        "Proofs": [line for p in proofs() if formula.id in p.about for line in p.lines()],
         "Example": [example_call(formula)],
     }
     document = {
@@ -35,6 +37,7 @@ def run(args: Namespace) -> Output:
         ],
         "domain": sections["Domain"],
         "corrections": sections["Corrections to our copy"],
+        "proofs": sections["Proofs"],
         "example": example_call(formula),
     }
     shown = (

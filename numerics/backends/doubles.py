@@ -60,6 +60,9 @@ class Doubles(Backend):
         "loggamma": special.gammaln,
         "RisingFactorial": special.poch,
         "beta": special.beta,
+        "log_beta": special.betaln,
+        "log_power": lambda x, y: special.xlogy(y, np.abs(x)),
+        "sign_power": lambda x, y: np.where((x < 0) & (y % 2 == 1), -1.0, 1.0)[()],
         "beta_pdf": _beta_pdf,
         "norm_sf": lambda x: special.ndtr(-x),
         "norm_isf": lambda p: -special.ndtri(p),
@@ -116,7 +119,7 @@ class Doubles(Backend):
             slack = 10.0 ** -(0.75 * self.digits) * np.abs(total) + 1e-300
             if not np.any(np.abs(total - before) > slack):
                 return total
-        if np.any(np.abs(total - before) > 1e-9 * np.max(np.abs(total))):
+        if np.any(np.abs(total - before) > 1e-9 * np.max(np.abs(total)) + 1e-15):
             raise Unsettled("an integral did not converge", final=True)
         return total
 

@@ -95,7 +95,7 @@ class Balls(Float64):
     def faddeeva(self, z: np.ndarray) -> np.ndarray:
         def at(z: acb) -> acb:
             with ctx.workprec(3 * ctx.prec):
-                return (-z.mid() ** 2).exp() * (-1j * z.mid()).erfc()
+                return (-(z.mid() ** 2)).exp() * (-1j * z.mid()).erfc()
 
         return _ufunc(at)(z)
 
@@ -131,4 +131,6 @@ def merged(high: np.ndarray, low: np.ndarray) -> np.ndarray:
     Float64 results also get the size of their rounding errors.
     """
     slack = abs(high - low) + (0 if high.dtype == object else 2e-15 * abs(high))
-    return objects([x + arb(0, arb(e).abs_upper()) for x, e in zip(high.tolist(), slack.tolist(), strict=True)])
+    return objects(
+        [x + arb(0, arb(e).abs_upper()) for x, e in zip(high.tolist(), slack.tolist(), strict=True)]
+    )

@@ -101,7 +101,9 @@ def tree_order(field: Field, w: np.ndarray, finer: bool) -> np.ndarray:
 # the weight of its pool.
 
 
-def _coefficients_in_float64(sizes: Counter, pooled: list, free: list, measure: np.ndarray) -> np.ndarray:
+def _coefficients_in_float64(
+    sizes: Counter, pooled: list, free: list, measure: np.ndarray
+) -> np.ndarray:
     plain = heavy = measure[None]
     for (weight, count), (in_z, in_s), alone in zip(sizes.items(), pooled, free, strict=True):
         joined, blank = in_z * in_s, 0 * measure[None]
@@ -113,7 +115,9 @@ def _coefficients_in_float64(sizes: Counter, pooled: list, free: list, measure: 
     return heavy.sum(axis=(1, 2))
 
 
-def _coefficients_in_balls(sizes: Counter, pooled: list, free: list, measure: np.ndarray) -> np.ndarray:
+def _coefficients_in_balls(
+    sizes: Counter, pooled: list, free: list, measure: np.ndarray
+) -> np.ndarray:
     total = acb_poly([])
     for (row, column), mass in np.ndenumerate(measure):
         plain = heavy = acb_poly([mass])

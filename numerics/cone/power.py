@@ -47,7 +47,9 @@ class Mixture:
     left_out: arb  # A bound on the total mass of the terms that were dropped.
 
 
-def _coefficients(field: Field, K: np.ndarray, pull: np.ndarray, P: np.ndarray, n: int) -> np.ndarray:
+def _coefficients(
+    field: Field, K: np.ndarray, pull: np.ndarray, P: np.ndarray, n: int
+) -> np.ndarray:
     """By mask, a_j(S) for j < n, in the column for its degrees of freedom."""
     p = len(K)
     table = subsets(p)
@@ -107,7 +109,9 @@ def _table(field: Field, V: np.ndarray, theta: np.ndarray, P: Families, known: b
         raise Unsettled("the noncentrality is not known to be at most 1000")
     n, left_out = _length(arb(lam), len(V), field.bits - 8 * (field is not FLOAT64))
     if n << len(V) > MAX_COEFFICIENTS[field.dtype]:
-        raise InputError(f"this power needs {n} terms for each of 2^{len(V)} faces, which is too many. {weights.OFFER}")
+        raise InputError(
+            f"this power needs {n} terms for each of 2^{len(V)} faces, which is too many. {weights.OFFER}"
+        )
     inside = _coefficients(field, K, pull, P.inside, n)
     outside = _coefficients(field, R, -theta, P.outside, n)[::-1]
     outside = outside.sum(axis=1, keepdims=True) if known else outside
@@ -121,7 +125,9 @@ def _convolved(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         from scipy.signal import convolve
 
         return convolve(first, second)
-    flat = (np.pad(G, ((0, 0), (0, columns - G.shape[1]))).ravel().tolist() for G in (first, second))
+    flat = (
+        np.pad(G, ((0, 0), (0, columns - G.shape[1]))).ravel().tolist() for G in (first, second)
+    )
     product = reduce(arb_poly.__mul__, map(arb_poly, flat)).coeffs() + [arb(0)] * (rows * columns)
     return objects(product[: rows * columns]).reshape(rows, columns)
 
@@ -137,7 +143,9 @@ def _trimmed(G: np.ndarray, bits: int) -> tuple[np.ndarray, arb]:
     return G, dropped
 
 
-def mixture(field: Field, V: np.ndarray, theta: np.ndarray, known: bool, finer: bool) -> tuple[Mixture, bool]:
+def mixture(
+    field: Field, V: np.ndarray, theta: np.ndarray, known: bool, finer: bool
+) -> tuple[Mixture, bool]:
     """The mixture, and whether all of it is rigorous."""
     rounded = field is FLOAT64
     blocks = structure.independent_blocks(field, V)

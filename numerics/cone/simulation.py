@@ -28,10 +28,14 @@ def check_draws(draws: object, seed: object, most: int = 10**7) -> None:
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed}")
 
 
-def _projections(V: np.ndarray, theta: np.ndarray, draws: int, rng: np.random.Generator) -> np.ndarray:
+def _projections(
+    V: np.ndarray, theta: np.ndarray, draws: int, rng: np.random.Generator
+) -> np.ndarray:
     """For each draw: how many entries are positive, and the two squared lengths."""
     scale = np.sqrt(V.diagonal())
-    whiten = solve_triangular(np.linalg.cholesky(V / np.outer(scale, scale)), np.eye(len(V)), lower=True)
+    whiten = solve_triangular(
+        np.linalg.cholesky(V / np.outer(scale, scale)), np.eye(len(V)), lower=True
+    )
     centre, found = whiten @ (theta / scale), np.empty((3, draws))
     for k in range(draws):
         y = centre + rng.standard_normal(len(V))
@@ -66,5 +70,8 @@ def simulate(id: str, inputs: Mapping[sp.Symbol, Value], draws: int, seed: int) 
     error = np.std(batches, axis=0, ddof=1) / math.sqrt(BATCHES)
     if id in ("cone.weights", "cone.power"):  # A proportion of 0 or 1 is not known exactly.
         error = np.maximum(error, 1 / draws)
-    parts = [Estimate(mpf(x), mpf(e), "simulated") for x, e in zip(value.flat, np.ravel(error), strict=True)]
+    parts = [
+        Estimate(mpf(x), mpf(e), "simulated")
+        for x, e in zip(value.flat, np.ravel(error), strict=True)
+    ]
     return tuple(parts) if value.ndim else parts[0]

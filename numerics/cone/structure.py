@@ -70,7 +70,9 @@ def simple_order(R: np.ndarray, tolerance: float) -> np.ndarray | None:
     for square in squares[::-1]:
         limit = 1 - square / limit
     halvings = 0.5 ** np.arange(0.25, 30, 0.25)
-    options = [_group_weights(squares, limit * float(part)) for part in [*halvings, *(1 - halvings)]]
+    options = [
+        _group_weights(squares, limit * float(part)) for part in [*halvings, *(1 - halvings)]
+    ]
     spreads = [np.ptp(np.log(abs(FLOAT64.array(weights)))) for weights in options]
     return np.array(options[int(np.nanargmin(spreads))])
 

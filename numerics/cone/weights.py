@@ -12,7 +12,13 @@ from conecheck.derivations.errors import InputError, PrecisionError
 from conecheck.numerics import linear
 from conecheck.numerics.backends.base import Backend
 from conecheck.numerics.cone import orders, structure
-from conecheck.numerics.cone.families import CLOSED_UP_TO, Families, families, prepared, unit_diagonal
+from conecheck.numerics.cone.families import (
+    CLOSED_UP_TO,
+    Families,
+    families,
+    prepared,
+    unit_diagonal,
+)
 from conecheck.numerics.cone.fields import FLOAT64, Balls, Field, merged
 from conecheck.numerics.scope import Scope
 from conecheck.numerics.terms import Term
@@ -43,7 +49,9 @@ def structured(field: Field, V: np.ndarray) -> tuple[Route, bool] | None:
             if (w := structure.simple_order(matrix, tolerance)) is not None:
                 if (w == 1).all():
                     return lambda finer: field.array(orders.stirling(len(V)))[::step], True
-                return lambda finer: orders.simple_order(field, field.array(w), finer)[::step], False
+                return lambda finer: orders.simple_order(field, field.array(w), finer)[
+                    ::step
+                ], False
             if (w := structure.tree_order(matrix, tolerance)) is not None:
                 return lambda finer: orders.tree_order(field, field.array(w), finer)[::step], False
     return None
@@ -74,7 +82,9 @@ def _remembered(field: Field, rows: tuple[tuple[Value, ...], ...], finer: bool) 
 
 def families_of(field: Field, V: np.ndarray, finer: bool) -> Families:
     """Critical values and powers for one matrix all need these."""
-    return families(field, V, finer) if (rows := _key(V)) is None else _remembered(field, rows, finer)
+    return (
+        families(field, V, finer) if (rows := _key(V)) is None else _remembered(field, rows, finer)
+    )
 
 
 def _route(field: Field, V: np.ndarray) -> tuple[Route, bool]:
@@ -124,7 +134,9 @@ def in_float64(V: np.ndarray) -> np.ndarray:
     if not error < FLOAT64_ERROR:  # Rounding has told, as it does when V is nearly singular.
         if len(V) <= RESCUE_UP_TO:
             with ctx.workprec(60 + GUARD_BITS):
-                return as_balls(Balls(60), np.frompyfunc(Fraction, 1, 1)(V))[0].astype(float).clip(0)
+                return (
+                    as_balls(Balls(60), np.frompyfunc(Fraction, 1, 1)(V))[0].astype(float).clip(0)
+                )
         if not error < 1e-6:
             raise PrecisionError("V is too nearly singular for float64")
         warnings.warn(f"V is nearly singular: its weights are good to {error:.0e}", stacklevel=3)
@@ -142,7 +154,11 @@ def matrix_of(backend: Backend, rows: Value) -> np.ndarray:
     """An array of Fractions if all are exact, and else of the back end's floats or of balls."""
     if is_exact(rows):
         return np.array(rows, dtype=object)
-    return np.array(rows, dtype=float) if backend.arrays else np.array(linear.balls(backend, rows), dtype=object)
+    return (
+        np.array(rows, dtype=float)
+        if backend.arrays
+        else np.array(linear.balls(backend, rows), dtype=object)
+    )
 
 
 def with_fallback(backend: Backend, p: int, compute: Callable[[Field], Value]) -> Value:

@@ -1,0 +1,1 @@
+"""The papers' theorems and looser claims, as Hypothesis properties."""

@@ -1,0 +1,152 @@
+"""Can the checks fail? Spoil each formula in small ways, and see whether its oracle notices."""
+
+import signal
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import sympy as sp
+from sympy.core.symbol import Str
+
+from conecheck.derivations import catalogue, printing
+from conecheck.derivations.errors import PrecisionError
+from conecheck.derivations.formula import Formula
+from conecheck.derivations.nodes import Integral, Root, Series, unfold
+from conecheck.numerics import inputs
+from conecheck.numerics.evaluate import approximate
+from conecheck.verify import comparisons, points
+from conecheck.verify.checks import Settings
+from conecheck.verify.oracles.registry import oracles
+
+PATIENCE = 60  # Seconds after which a mutant is taken to have no value.
+
+
+@dataclass(frozen=True)
+class Mutant:
+    kind: str
+    old: sp.Basic
+    new: sp.Basic
+    expr: sp.Expr
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {printing.text(self.old)[:90]} -> {printing.text(self.new)[:90]}"
+
+
+def _rebuilt(node: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
+    """SymPy must not simplify a mutation away."""
+    plain = isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min)
+    return node.func(*args, evaluate=False) if plain else node.func(*args)
+
+
+def _replaced(expr: sp.Basic, changes: dict[sp.Basic, sp.Basic]) -> sp.Basic:
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node not in changes:
+            args = [visit(part) for part in node.args]
+            same = all(new is old for new, old in zip(args, node.args, strict=True))
+            changes[node] = node if same else _rebuilt(node, args)
+            return node if same else changes[node]
+        return node if changes[node] == node else changes[node]
+
+    return visit(expr)
+
+
+def _bearing(node: sp.Basic) -> range:
+    """The arguments that make the value. Tail bounds and the brackets of roots do not."""
+    count = {Series: 1, Root: 2, Integral: 4}.get(type(node), len(node.args))
+    return range(count)
+
+
+def _subexpressions(expr: sp.Basic) -> list[sp.Basic]:
+    found = {expr: None}
+    for node in (queue := [expr]):
+        fresh = [node.args[i] for i in _bearing(node) if node.args[i] not in found]
+        found |= dict.fromkeys(fresh)
+        queue += dict.fromkeys(fresh)
+    return list(found)
+
+
+def _local(node: sp.Basic) -> Iterator[tuple[str, sp.Basic]]:
+    for i in _bearing(node):
+        part, changes = node.args[i], []
+        if isinstance(part, Str):
+            continue
+        if node.is_Add:
+            changes.append(("sign", sp.Mul(-1, part, evaluate=False)))
+        if node.is_Pow and i == 1:
+            changes.append(("exponent", sp.Add(part, 1, evaluate=False)))
+        elif part.is_Rational:
+            changes.append(("constant", part + 1))
+        for kind, new in changes:
+            yield kind, _rebuilt(node, [*node.args[:i], new, *node.args[i + 1 :]])
+
+
+def mutants(formula: Formula) -> Iterator[Mutant]:
+    """A subexpression that occurs several times is changed in all its places at once."""
+    for form in comparisons.forms(formula):
+        expr = unfold(form, keep=printing.is_vocabulary)
+        yield Mutant("constant", sp.Symbol("value"), sp.Symbol("twice the value"), 2 * expr)
+        for node in _subexpressions(expr):
+            for kind, new in _local(node):
+                yield Mutant(kind, node, new, _replaced(expr, {node: new}))
+        for x, y in combinations(formula.parameters, 2):
+            yield Mutant("swap", sp.Tuple(x, y), sp.Tuple(y, x), _replaced(expr, {x: y, y: x}))
+
+
+@contextmanager
+def _patience() -> Iterator[None]:
+    def give_up(*_: object) -> None:
+        raise PrecisionError("no value in time")
+
+    previous = signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(PATIENCE)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def _differs(expr: sp.Expr, entries: list[comparisons.Reference], tolerance: float) -> bool:
+    """As in `conecheck verify`, an expression that breaks has failed."""
+    try:
+        for entry in entries:
+            with _patience():
+                if comparisons.error_of(expr, entry) > tolerance:
+                    return True
+    except Exception:
+        return True
+    return False
+
+
+def _own_values(formula: Formula) -> list[comparisons.Reference]:
+    """The formula's own values at ten times as many points as its oracle sees, and at least 30."""
+    oracle = oracles()[formula.id]
+    drawn = points.sample(formula, max(30, 10 * oracle.points), 1, oracle.dimension)
+    found = [(point, inputs.bind(formula, point)) for point in drawn]
+    entries = [(p, values, np.array(approximate(formula.working, values))) for p, values in found]
+    return [entry for entry in entries if np.isfinite(entry[2]).all()]
+
+
+def tally(id: str, share: float = 1, seed: int = 0) -> tuple[Counter[str], list[str]]:
+    """Counts of mutants "caught", "equivalent" and "missed", and a line for each one not caught.
+
+    A mutant is caught if the formula's default oracle check fails on it. Otherwise it is taken as
+    equivalent if it has the formula's own value at many more points.
+    """
+    formula, rng = catalogue.find(id), points.generator(seed, id)
+    chosen = [mutant for mutant in mutants(formula) if rng.random() < share]
+    counts: Counter[str] = Counter()
+    lines, wider = [], None
+    entries = comparisons.references(formula, Settings()) if chosen else []
+    tolerance = oracles()[id].tolerance
+    for mutant in chosen:
+        fate = "caught"
+        if not _differs(mutant.expr, entries, tolerance):
+            wider = wider or _own_values(formula)
+            fate = "missed" if _differs(mutant.expr, wider, tolerance) else "equivalent"
+            lines.append(f"{fate}: {id}, {mutant}")
+        counts[fate] += 1
+    return counts, lines
