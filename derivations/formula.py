@@ -26,7 +26,7 @@ class Erratum:
 class Formula:
     """One formula: an expression, its ordered parameters with their domains, and its source.
 
-    `fast` is an equal expression that is cheaper to evaluate or enclose; `conecheck verify` ties
+    `fast` is an equal expression that is cheaper or safer to evaluate; `conecheck verify` ties
     the two together. `remarks` are faults in our copy that leave nothing to evaluate verbatim.
     """
 

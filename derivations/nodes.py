@@ -4,6 +4,7 @@ SymPy only holds and prints them. `conecheck.numerics` gives them values.
 """
 
 from collections.abc import Callable
+from functools import cache
 from inspect import signature
 from typing import Any
 
@@ -37,6 +38,12 @@ class Defined(Node):
     @classmethod
     def parameters(cls) -> tuple[sp.Symbol, ...]:
         return tuple(sp.Symbol(name) for name in signature(cls.build).parameters)
+
+    @classmethod
+    @cache
+    def general(cls) -> sp.Expr:
+        """The definition, in the function's own parameters."""
+        return cls(*cls.parameters()).definition()
 
     def definition(self) -> sp.Expr:
         return sp.sympify(type(self).build(*self.args), strict=True)

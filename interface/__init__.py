@@ -13,12 +13,15 @@ _HOMES = {
     "audit": "api.audits",
     "check_implementation": "api.implementations",
     "check_size": "verify.sizes",
+    "export": "api.exports",
     "formula": "api.formulas",
     "formulas": "api.formulas",
+    "power": "api.plans",
     "run_checks": "api.checks",
+    "samplesize": "api.plans",
     "weights": "api.weights",
 }
-_MODULES = ("strategies",)
+_MODULES = ("plot", "strategies", "test")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 

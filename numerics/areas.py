@@ -76,9 +76,12 @@ def rule(scope: Scope, term: Term) -> Value:
 
     inputs = {symbol: deep(rounded, scope.value(symbol)) for symbol in term.inputs}
 
+    # The float64 back end promises no digits, so it is spared the costly orders.
+    last_level = 5 if backend.arrays and "Integral" in body.operations else 10
+
     def compute() -> arb:
         areas: list[float] = []
-        for level in range(2, 11):
+        for level in range(2, last_level + 1):
             inner = Scope(Doubles(level=min(level // 2 + 2, 8)), scope.rule, inputs)
 
             def g(ps: np.ndarray, qs: np.ndarray, inner: Scope = inner) -> np.ndarray:
@@ -91,13 +94,13 @@ def rule(scope: Scope, term: Term) -> Value:
             steps = np.abs(np.diff(areas))
             # Past a kink the orders wander, and two of them can agree by chance.
             error = max(steps[-1], steps[-2] / 64) if len(steps) > 1 else 1
+            if unknown > 1e-3:
+                raise Unsettled("the level curve could not be followed", final=True)
             if error <= TOLERANCE * area:
                 break
-        if unknown > 1e-3:
-            raise Unsettled("the level curve could not be followed", final=True)
         return arb(area, 2 * error + unknown + FLOOR * area + 1e-36)
 
     backend.weaken("converged", final=True)
     with np.errstate(all="ignore"):
-        key = (term, fingerprint(tuple(inputs.values())))
+        key = (term, last_level, fingerprint(tuple(inputs.values())))
         return backend.from_ball(Doubles().remember(key, compute))

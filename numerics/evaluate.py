@@ -82,7 +82,7 @@ ENGINES: dict[str, Callable[[sp.Expr, Inputs, int, int], tuple[Value, bool]]] = 
 }
 
 
-def estimate(expr: sp.Expr, inputs: Inputs, digits: int = 20, engine: str = "mpmath") -> Value:
+def estimate(expr: sp.Expr, inputs: Inputs, digits: int = 20, engine: str = "mpmath", passes: int = 100) -> Value:
     """An Estimate, or a tuple of them, with so many correct digits; else a PrecisionError."""
     digits = check_digits(digits)
     if engine not in ENGINES:
@@ -101,7 +101,8 @@ def estimate(expr: sp.Expr, inputs: Inputs, digits: int = 20, engine: str = "mpm
                 return best
             accuracy = min(part.accuracy for part in parts)
             reason = _shortfall(min(parts, key=lambda part: part.accuracy), digits)
-        final |= bits >= needed + SPARE_BITS
+        passes -= 1
+        final |= bits >= needed + SPARE_BITS or not passes
         more = max(needed - int(accuracy), 0) + 32 if accuracy > 4 else bits
         bits = min(-(-(bits + more) // 32) * 32, needed + SPARE_BITS)
     raise PrecisionError(reason, best)

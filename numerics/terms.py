@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
-from conecheck.derivations.nodes import Named
+from conecheck.derivations.nodes import Defined, Named
 
 
 @dataclass(eq=False)
@@ -21,6 +21,12 @@ class Term:
         if self.op == "Rational":
             return min(self.expr.p.bit_length(), self.expr.q.bit_length())
         return max((part.longest_number for part in self.args), default=0)
+
+    @cached_property
+    def operations(self) -> frozenset[str]:
+        """The kinds of node in the term, and in the definitions of its functions."""
+        inner = [lower(self.expr.general())] if isinstance(self.expr, Defined) else []
+        return frozenset({self.op}).union(*(part.operations for part in (*self.args, *inner)))
 
     @cached_property
     def inputs(self) -> tuple["Term", ...]:

@@ -58,7 +58,7 @@ BY_GAMMA = {
 @cache
 def _definition(function: type) -> tuple[list[Term], Term]:
     if issubclass(function, Defined):
-        parameters, body = function.parameters(), function(*function.parameters()).definition()
+        parameters, body = function.parameters(), function.general()
     else:
         parameters, body = BY_GAMMA[function]
     return [lower(parameter) for parameter in parameters], lower(body)

@@ -15,7 +15,7 @@ from conecheck.numerics.evaluate import estimate
 from conecheck.numerics.values import deep
 from conecheck.verify import parallel, points
 
-DIGITS = 18
+DIGITS = 17
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from conecheck.verify import comparisons, points
 from conecheck.verify.checks import Settings
 from conecheck.verify.oracles.registry import oracles
 
-PATIENCE = 60  # Seconds after which a mutant is taken to have no value.
+PATIENCE = 20  # Seconds after which a mutant is taken to have no value.
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Section 4: the size and the critical values of the likelihood ratio test."""
 
-from sympy import Dummy, Expr, Rational, acos, oo, pi, sqrt, symbols
+from sympy import Dummy, Expr, Rational, acos, atan, oo, pi, sqrt, symbols
 
 from conecheck.derivations.distributions import f_isf, f_sf
 from conecheck.derivations.domains import (
@@ -37,9 +37,17 @@ def equation7(f: Expr) -> Expr:
     return a / (2 * pi) * f_sf(f, 2, m) + f_sf(2 * (m + 1) * f / m, 1, m + 1) / 2
 
 
-def equation8(f: Expr) -> Expr:
+angle_excess = acos(rho12_3) + acos(rho13_2) + acos(rho23_1) - pi
+
+# The same solid angle without the subtraction, which costs doubles their digits in a thin cone.
+volume = sqrt((1 - rho12**2) * (1 - rho13**2) * (1 - rho23_1**2))
+slant = sqrt(2) * sqrt((1 + rho12) * (1 + rho13) * (1 + rho23)) + 1 + rho12 + rho13 + rho23
+solid_angle = Named("E", 4 * atan(volume / slant))
+
+
+def equation8(f: Expr, excess: Expr = angle_excess) -> Expr:
     return (
-        (acos(rho12_3) + acos(rho13_2) + acos(rho23_1) - pi) * f_sf(f, 3, m)
+        excess * f_sf(f, 3, m)
         + (acos(rho12) + acos(rho13) + acos(rho23))
         * f_sf(Rational(3, 2) * (m + 1) * f / m, 2, m + 1)
         + (acos(-rho12_3) + acos(-rho13_2) + acos(-rho23_1)) * f_sf(3 * (m + 2) * f / m, 1, m + 2)
@@ -61,6 +69,7 @@ size3 = Formula(
     title="Size of the likelihood ratio test with critical value f, k = 3",
     citation="Hillier (8)",
     expr=equation8(f),
+    fast=equation8(f, solid_angle),
     parameters={**THREE, m: DEGREES, f: NONNEGATIVE},
     requires=(DEFINITE,),
     example="rho12=0.9 rho13=0.6 rho23=0.3 m=10 f=1.5",
@@ -110,6 +119,7 @@ critical3 = Formula(
     title="Critical value f of the likelihood ratio test, k = 3",
     citation="Hillier (8), Table 3",
     expr=Root(equation8(x), alpha, x, 0, oo),
+    fast=Root(equation8(x, solid_angle), alpha, x, 0, oo),
     parameters={**THREE, m: DEGREES, alpha: LEVEL},
     requires=(DEFINITE, SOLVABLE3),
     example="rho12=0.9 rho13=0.6 rho23=0.3 m=10 alpha=0.05",

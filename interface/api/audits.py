@@ -11,6 +11,7 @@ from conecheck.api.progress import progress_bar
 from conecheck.derivations import catalogue
 from conecheck.derivations.errors import InputError, unknown
 from conecheck.derivations.formula import Formula
+from conecheck.inference.names import fold
 from conecheck.reading import sheets, tables
 from conecheck.reading.directives import Settings
 from conecheck.reading.rows import make_row
@@ -80,7 +81,7 @@ def _from_frame(frame: Any, options: Options) -> sheets.Sheet:
     import pandas as pd
 
     for name, column in frame.items():
-        if sheets.fold(str(name)) == "printed" and pd.api.types.is_float_dtype(column):
+        if fold(str(name)) == "printed" and pd.api.types.is_float_dtype(column):
             raise InputError("the column 'printed' must hold text: a float forgets trailing zeros")
     grid = [list(frame.columns), *frame.astype(object).where(frame.notna(), "").to_numpy()]
     rows = [make_row(n, [as_text(cell) for cell in row]) for n, row in enumerate(grid, start=1)]

@@ -1,12 +1,12 @@
 """A file of any supported kind as rows, and the search for its header."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 
 from conecheck.derivations.errors import InputError
+from conecheck.inference.names import match
 from conecheck.reading import rows, sources, workbooks
 from conecheck.reading.numbers import Style, evidence
 from conecheck.reading.rows import Row
@@ -53,19 +53,6 @@ def read(source: str | PathLike[str], options: Options, limit: int, whole: bool 
     delimiter = rows.find_delimiter(text)
     found = rows.delimited(name, text, delimiter)
     return Sheet(name, found, options, delimiter, notes=notes, text=data if long else None)
-
-
-def fold(name: str) -> str:
-    """A name without what varies between spellings of it: case, padding and Greek letters."""
-    name = unicodedata.normalize("NFKC", name).casefold()
-    name = re.sub("[α-ω]", lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), name)
-    return re.sub(r"lamb?da", "lam", re.sub(r"[\s_-]", "", name))
-
-
-def match(cell: str, names: Collection[str]) -> str | None:
-    """The name that a header cell spells, if there is exactly one."""
-    alike = [name for name in names if fold(name) == fold(cell)]
-    return cell if cell in names else alike[0] if len(alike) == 1 else None
 
 
 def find_header(sheet: Sheet, candidates: Sequence[Row], names: Collection[str]) -> int:

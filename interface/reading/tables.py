@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from conecheck.derivations.domains import Optional
 from conecheck.derivations.errors import InputError, shorten, unknown
+from conecheck.inference.names import match
 from conecheck.numerics.parse import NUMBER, tidy
 from conecheck.reading import sheets
 from conecheck.reading.directives import PER_CELL, Settings, split_blocks
@@ -34,13 +35,13 @@ class _Block:
         declared = self.recipe.declared
         domains = declared.parameters.items() if declared else ()
         self.required = set(self.needed) - {s.name for s, d in domains if isinstance(d, Optional)}
-        self.across = sheets.match(settings.get("across"), self.known) or settings.get("across")
+        self.across = match(settings.get("across"), self.known) or settings.get("across")
         if self.across not in ("", "formula", *self.known):
             raise unknown("name to read across:", self.across, self.needed)
         expected = {*self.known, "printed", *PER_CELL}
         at = sheets.find_header(sheet, rows, expected)
         self.header, self.below = self._header(rows, at, expected)
-        self.names = [sheets.match(cell, expected) or cell for cell in self.header.cells]
+        self.names = [match(cell, expected) or cell for cell in self.header.cells]
         self.rows = sheets.body(sheet, self.header, self.below)
         self.marks = sheets.column_evidence(self.rows)
         self.value_columns = self._value_columns()
@@ -50,7 +51,7 @@ class _Block:
         """In a grid the names and the values read across may stand on two lines."""
         header, below = rows[at], rows[at + 1 :]
         if self.across and below:
-            stubs = [bool(sheets.match(cell, expected - {self.across})) for cell in header.cells]
+            stubs = [bool(match(cell, expected - {self.across})) for cell in header.cells]
             count = stubs.index(False) if False in stubs else len(stubs)
             if count and not any(below[0].cells[:count]):
                 return Row(header.number, header.cells[:count] + below[0].cells[count:]), below[1:]

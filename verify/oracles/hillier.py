@@ -1,5 +1,7 @@
 """Hillier's tests, from the regression in its canonical form."""
 
+from itertools import product
+
 import numpy as np
 from scipy import special, stats
 from scipy.optimize import nnls
@@ -128,12 +130,22 @@ def likelihood_ratio(R: Array, z: list[float], m: int) -> float:
     return m / len(R) * gain / (m + y @ y - gain)
 
 
-@oracle("hillier.statistic2", points=200)
+SMALL = (-0.7, -0.1, 0.3, 0.8)  # Next to the borders between regions.
+
+
+@oracle("hillier.statistic2", points=200, also=tuple({"z1": x, "z2": y} for x, y in product(SMALL, SMALL)))
 def statistic2(z1: float, z2: float, rho: float, m: int) -> float:
     return likelihood_ratio(correlation(rho), [z1, z2], m)
 
 
-@oracle("hillier.statistic3", points=400)
+@oracle(
+    "hillier.statistic3",
+    points=400,
+    also=tuple(
+        {"z1": x, "z2": y, "z3": z, "rho12": r, "rho13": r + 0.1, "rho23": r - 0.1}
+        for x, y, z, r in product(SMALL, SMALL, SMALL, (-0.3, 0.6))
+    ),
+)
 def statistic3(z1: float, z2: float, z3: float, m: int, **rho: float) -> float:
     return likelihood_ratio(correlation(rho["rho12"], rho["rho13"], rho["rho23"]), [z1, z2, z3], m)
 

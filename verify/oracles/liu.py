@@ -10,6 +10,7 @@ from conecheck.verify.oracles.quadrature import Array, adaptive, boundary, norma
 from conecheck.verify.oracles.registry import oracle
 
 FLAT = tuple({"s": 0, "u": u} for u in (-2.5, -0.4, 0.6, 2.5))
+NARROW = tuple({"s": -0.6, "alpha": 0.4, "u": u} for u in (-0.7, -0.3, 0.3, 0.7))
 
 
 def normals(s: float) -> Array:
@@ -37,7 +38,7 @@ def chance(s: float, u: Any, low: float, high: float, mean: float = 0) -> Any:
     return sum(ndtr(last - mean) - ndtr(first - mean) for first, last in pairs)
 
 
-@oracle("liu.p", points=60, also=FLAT)
+@oracle("liu.p", points=60, also=FLAT + NARROW)
 def slack(s: float, alpha: float, u: Any) -> Any:
     return alpha - chance(s, u, -ndtri(alpha), np.inf)
 
@@ -57,8 +58,8 @@ def quantile(p: float) -> float:
     return ndtri(p) if 1e-5 < p < 1 - 1e-5 else np.nan
 
 
-oracle("liu.l1", points=60, also=FLAT[:3])(lambda s, d, alpha, u: quantile(top(s, d, alpha, u)))
-oracle("liu.l2", points=60, also=FLAT[1:])(
+oracle("liu.l1", points=60, also=FLAT[:3] + NARROW)(lambda s, d, alpha, u: quantile(top(s, d, alpha, u)))
+oracle("liu.l2", points=60, also=FLAT[1:] + NARROW)(
     lambda s, d, alpha, u: quantile(top(s, d, alpha, u) - alpha)
 )
 
@@ -83,7 +84,7 @@ def hugging(s: float, d: float, alpha: float) -> list[tuple[float, float]]:
     ]
 
 
-SHAPES = [{"s": s, "d": 0.3, "alpha": 0.15} for s in (-1.7, -0.6, 0)]
+SHAPES = [{"s": s, "d": 0.3, "alpha": a} for s, a in ((-1.7, 0.15), (-0.6, 0.4), (0, 0.15))]
 
 
 @oracle(
@@ -107,9 +108,9 @@ def pairs_near_edges() -> list[dict[str, float]]:
     found = []
     for shape, d in ((shape, d) for shape in SHAPES for d in (0.3, 0.8)):
         h = normals(shape["s"])
-        for y in hugging(shape["s"], d, 0.15):
+        for y in hugging(shape["s"], d, shape["alpha"]):
             for z1, z2 in (h @ y, (h @ y)[::-1]):
-                found.append({"z1": z1, "z2": z2, "r": h[0] @ h[1], "d": d, "alpha": 0.15})
+                found.append({"z1": z1, "z2": z2, "r": h[0] @ h[1], "d": d, "alpha": shape["alpha"]})
     return found
 
 
@@ -122,14 +123,9 @@ def rejects_d(z1: float, z2: float, r: float, d: float, alpha: float) -> bool:
 
 
 CHAINS = tuple(
-    {
-        "z": [p["z2"], p["z1"], p["z2"]][k:],
-        "r": [-0.05 * k + p["r"] * (1 - k), p["r"]][k:],
-        "d": p["d"],
-        "alpha": 0.15,
-    }
-    for k in (0, 1)
-    for p in pairs_near_edges()[k :: 1 + 4 * (1 - k)]
+    {"z": [p["z1"], p["z2"], p["z1"]][: k + 1], "r": [p["r"]] * k, "d": p["d"], "alpha": p["alpha"]}
+    for k in (1, 2)
+    for p in pairs_near_edges()[:: k**2]
 )
 
 

@@ -3,6 +3,7 @@
 The densities are in mpmath, so that they also serve the checks to 25 digits.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from conecheck.verify.oracles.quadrature import Array, over_chi
 from conecheck.verify.oracles.regions import Region, whiten
 from conecheck.verify.oracles.registry import oracle
 
-RISING = ({"means": [0, 0.4, 0.8]},)
+RISING = tuple({"means": means} for means in ([0, 0.4, 0.8], [1, 0.2, 0.5], [0.5, 0.9, 0.2]))
 
 
 def degrees(n: Any) -> int:
@@ -103,7 +104,7 @@ def _null_density(R: Any, m: int, tbar: Any) -> Any:
 
 
 @oracle(
-    "shirahata.transformed_density", points=5, also=({"tbar": [0.9, -0.5]}, {"tbar": [0.6, -0.5]})
+    "shirahata.transformed_density", points=5, also=({"n": [3, 5, 2, 6], "tbar": [0.3, 0.1, 0.2]}, {"tbar": [0.9, -0.5]}, {"tbar": [0.6, -0.5]})
 )
 def transformed_density(n: Any, tbar: Any) -> Any:
     return _null_density(_correlations(n), degrees(n), tbar)
@@ -114,7 +115,20 @@ def spherical_density(m: int, y: Any) -> Any:
     return _null_density(mp.eye(len(y)), m, y)
 
 
-@oracle("shirahata.means_order", points=60)
+def _close_pairs() -> Iterator[dict[str, Any]]:
+    """Samples that are only just comparable, or only just not."""
+    n, t = np.array([7, 5, 3, 4]), np.array([1, 0.5, -0.4])
+    R = simple_order(n)
+    for steps in (np.ones(3), *(1 - 2 * np.eye(3))):
+        tbar = transform(n, t) - 1e-5 * steps
+        s = R @ tbar * np.sqrt(degrees(n) / (1 - tbar @ R @ tbar))
+        yield from ({"n": n, "t": t, "s": s}, {"n": n, "t": s, "s": t})
+        # Far apart in one coordinate, and close in the others.
+        tbar[1] -= 0.3
+        yield {"n": n, "t": t, "s": R @ tbar * np.sqrt(degrees(n) / (1 - tbar @ R @ tbar))}
+
+
+@oracle("shirahata.means_order", points=60, also=tuple(_close_pairs()))
 def means_order(n: Array, t: Array, s: Array) -> bool:
     """Compare likelihood ratios along each edge of the cone of alternatives."""
     R, m = simple_order(n), degrees(n)

@@ -118,7 +118,7 @@ SKEWED = ({"means": [0, 0.9, -0.2]}, {"means": [0, 0.2, 0.9]})
 
 for name, plane, also in (("means", Means, SKEWED), ("variances", Variances, ())):
     for part in "AB":
-        oracle(f"shirahata.{name}_{part.lower()}", points=6, also=also)(
+        oracle(f"shirahata.{name}_{part.lower()}", points=30, also=also)(
             lambda of=plane, part=part, **data: getattr(it := of(**data), part)(*it.seen)[0]
         )
     oracle(f"shirahata.{name}_significance", **EACH)(

@@ -1,44 +1,12 @@
-"""The commands and their flags. Nothing heavy is imported here, so that --help is quick."""
+"""The flags of the commands that work on formulas and tables."""
 
-import argparse
-import re
-from typing import Any, NoReturn
+from typing import Any
 
-from conecheck import __version__
-from conecheck.derivations.errors import InputError, unknown
-
-
-class Parser(argparse.ArgumentParser):
-    def __init__(self, *args: Any, **options: Any) -> None:
-        options |= {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
-        super().__init__(*args, **options)
-        # A value may start with a minus sign, as in --between -1,1.
-        self._negative_number_matcher = re.compile(r"-[\d.]")
-
-    def error(self, message: str) -> NoReturn:
-        if choice := re.search(r"(\S+): invalid choice: '(.*)' \(choose from (.*)\)", message):
-            kind = choice[1].strip("-").lower().replace("to", "target")
-            raise unknown(kind, choice[2], re.findall(r"[\w-]+", choice[3]))
-        raise InputError(f"{message} (see `{self.prog} --help`)")
-
-
-def _command(group: Any, name: str, module: str, summary: str, *examples: str) -> Parser:
-    epilog = "examples:\n" + "\n".join(f"  conecheck {example}" for example in examples)
-    parser: Parser = group.add_parser(name, help=summary, description=summary, epilog=epilog)
-    parser.add_argument("--json", action="store_true", help="print one JSON document")
-    parser.set_defaults(module=module)
-    return parser
-
-
-def _reading(parser: Parser) -> None:
-    add = parser.add_argument_group("reading files").add_argument
-    add("--encoding", help="the text encoding, if it is not UTF-8 or marked")
-    add("--decimal", metavar="MARK", help="the decimal mark, . or , where a file leaves it open")
-    add("--sheet", metavar="NAME", help="the sheet to read from a workbook")
+from conecheck.arguments.parser import command, reading
 
 
 def _audit(group: Any) -> None:
-    parser = _command(
+    parser = command(
         group,
         "audit",
         "audit",
@@ -65,11 +33,11 @@ def _audit(group: Any) -> None:
     add("--across", metavar="NAME", help="read a grid whose columns are values of NAME")
     add("--scale", metavar="FACTOR", help="the table prints the value times this")
     add("--draws", type=int, metavar="N", help="the table was simulated with N draws a cell")
-    _reading(parser)
+    reading(parser)
 
 
 def _eval(group: Any) -> None:
-    parser = _command(
+    parser = command(
         group,
         "eval",
         "evaluate",
@@ -88,22 +56,22 @@ def _eval(group: Any) -> None:
     add("--erratum", type=int, metavar="N", help="the same, where a formula has several errata")
     add("--simulate", type=int, metavar="DRAWS", help="simulate a cone.* formula instead")
     add("--seed", type=int, default=0, help="the seed of that simulation (default 0)")
-    _reading(parser)
+    reading(parser)
 
 
 def _catalogue(group: Any) -> None:
-    parser = _command(group, "list", "listing", "List the formulas and tables", "list hillier")
+    parser = command(group, "list", "listing", "List the formulas and tables", "list hillier")
     parser.add_argument("words", nargs="*", metavar="PAPER", help="default: all")
     summary = "Show a formula with its domain, source, corrections and proofs"
-    parser = _command(group, "show", "show", summary, "show hillier.power2")
+    parser = command(group, "show", "show", summary, "show hillier.power2")
     parser.add_argument("id", metavar="ID")
     summary = "List where our copies of the papers are wrong"
-    parser = _command(group, "errata", "errata", summary, "errata hillier")
+    parser = command(group, "errata", "errata", summary, "errata hillier")
     parser.add_argument("words", nargs="*", metavar="PAPER", help="default: all")
 
 
 def _verify(group: Any) -> None:
-    parser = _command(
+    parser = command(
         group,
         "verify",
         "verify",
@@ -118,28 +86,27 @@ def _verify(group: Any) -> None:
     add("--jobs", type=int, metavar="N", help="processes (default: all cores)")
 
 
-def build() -> Parser:
-    parser = Parser(
-        prog="conecheck",
-        description="Checked formulas and tables for one-sided and order-restricted tests.",
-        epilog="Exit 0: done. Exit 1: a check failed. Exit 2: bad input.",
+def _export(group: Any) -> None:
+    parser = command(
+        group,
+        "export",
+        "export",
+        "Write formulas as self-contained C, R, NumPy, mpmath or LaTeX",
+        "export hillier.critical2 --to r",
+        "export hillier.power2 kudo.power2 --to c -o power.c --check --tests",
     )
-    parser.add_argument("--version", action="version", version=f"conecheck {__version__}")
-    group = parser.add_subparsers(metavar="COMMAND", required=True)
-    for declare in (_audit, _eval, _catalogue, _verify):
-        declare(group)
-    return parser
+    add = parser.add_argument
+    add("words", nargs="+", metavar="ID", help="`conecheck list` shows each formula's targets")
+    add("--to", required=True, type=str.lower, choices=["c", "r", "numpy", "mpmath", "latex"])
+    add("-o", "--output", metavar="PATH", help="default: standard output")
+    add("--force", action="store_true", help="overwrite an existing file")
+    add("--check", action="store_true", help="run the code, and record its error in the header")
+    add("--tests", action="store_true", help="also write test_PATH, with reference values")
+    add("--examples", type=int, default=40, metavar="N", help="points a formula (default 40)")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--tolerance", type=float, default=1e-11, metavar="X", help="default: 1e-11")
 
 
-def parse(words: list[str]) -> argparse.Namespace:
-    """Flags may stand anywhere among the other words."""
-    parser = build()
-    args, rest = parser.parse_known_args(words or ["--help"])
-    if rest and (not hasattr(args, "words") or any(re.match("-.", word) for word in rest)):
-        raise InputError(
-            f"unrecognized arguments: {' '.join(rest)} (see `conecheck {words[0]} --help`)"
-        )
-    if rest:
-        args.words += rest
-    args.argv = words
-    return args
+def declare(group: Any) -> None:
+    for one in (_audit, _eval, _catalogue, _verify, _export):
+        one(group)

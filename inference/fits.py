@@ -1,0 +1,76 @@
+"""Least squares, reduced to what the tests need: an estimate, its covariance and the error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.optimize import nnls
+
+from conecheck.derivations.errors import InputError
+
+ROWS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Fit:
+    """beta + spread @ u has a sum of squares that is s^2 (m + |u|^2).
+
+    So the estimate's covariance is spread @ spread.T, and sums of squares are in units of s^2.
+    """
+
+    beta: np.ndarray
+    spread: np.ndarray
+    s: float
+    m: int
+    digits: int
+
+
+def triangle(columns: list[np.ndarray], weights: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """R of the QR decomposition of some columns scaled to at most 1, and their scales."""
+    scale = np.hstack([np.maximum(np.maximum(x.max(axis=0), -x.min(axis=0)), 1e-300) for x in columns])
+    R = np.zeros((len(scale), len(scale)))
+    for start in range(0, len(columns[0]), ROWS_AT_ONCE):
+        rows = slice(start, start + ROWS_AT_ONCE)
+        block = np.column_stack([x[rows] for x in columns]) / scale
+        block *= 1 if weights is None else np.sqrt(weights[rows, None])
+        R = np.linalg.qr(np.vstack([R, block]), mode="r")
+    return R, scale
+
+
+def condition(R: np.ndarray, names: list[str]) -> float:
+    """The condition number of the regressors, which must not be collinear."""
+    _, values, vectors = np.linalg.svd(R / np.maximum(np.linalg.norm(R, axis=0), 1e-300))
+    if values[-1] <= 1e-11 * values[0]:
+        tied = [name for name, part in zip(names, vectors[-1], strict=True) if abs(part) > 1e-6]
+        raise InputError(f"the regressors are collinear: {', '.join(tied)}")
+    return float(values[0] / values[-1])
+
+
+def least_squares(X: np.ndarray, y: np.ndarray, names: list[str], weights: np.ndarray | None = None) -> Fit:
+    n, k = X.shape
+    if n <= k:
+        raise InputError(f"{n} complete rows are too few for {k} coefficients and a variance")
+    R, scale = triangle([X, y], weights)
+    whole, error = np.linalg.norm(R[:, k]), abs(R[k, k])
+    sensitivity = condition(R[:k, :k], names)
+    if error <= 1e-13 * whole:
+        raise InputError("the model fits the data exactly, so the variance cannot be estimated")
+    inverse = solve_triangular(R[:k, :k], np.eye(k)) * (scale[k] / scale[:k, None])
+    s = error / np.sqrt(n - k)
+    digits = int(np.clip(15 - np.log10(sensitivity + whole / error), 1, 12))
+    return Fit(inverse @ R[:k, k], inverse * s, float(s * scale[k]), n - k, digits)
+
+
+def standardised(A: np.ndarray, c: np.ndarray, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+    """The t statistics of A beta + c, and the unit rows N with which they change by N u."""
+    N = A @ fit.spread
+    N, first = N / np.abs(N).max(axis=1, keepdims=True), np.abs(N).max(axis=1)
+    length = np.linalg.norm(N, axis=1)
+    return (A @ fit.beta + c) / first / length, N / length[:, None]
+
+
+def project(G: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """The non-negative mix of the columns nearest to y, and the squared lengths of fit and residual."""
+    mix = nnls(G, y, maxiter=100 * len(y))[0]
+    fitted = G @ mix
+    return mix, float(fitted @ fitted), 0.0 if mix.all() else float((y - fitted) @ (y - fitted))

@@ -1,0 +1,99 @@
+"""CSW's tests that a mean vector is 0, against a mean with no negative entry."""
+
+import numpy as np
+
+from conecheck.derivations.distributions import chi2_sf, f_sf
+from conecheck.derivations.errors import InputError
+from conecheck.derivations.vectors import inverse_sqrt
+from conecheck.derivations.csw import cone
+from conecheck.inference.fits import project
+from conecheck.inference.regression import Simulation, share
+from conecheck.inference.results import Analysis, Trial, by_formula, by_tail, counted
+from conecheck.numerics import inputs, sign_flips
+from conecheck.numerics.estimate import Estimate
+from conecheck.numerics.evaluate import approximate
+from conecheck.numerics.quick import value
+
+ALL_FLIPS_UP_TO = 17
+FLIPS = 20_000
+FLIPPED_ENTRIES = 2 * 10**9
+
+
+class Covariance:
+    """A checked covariance matrix, with what every sample needs of it."""
+
+    def __init__(self, given: object, p: int, other: str = "the data") -> None:
+        values = inputs.bind(cone.weights, {"V": given})
+        self.exact = values[cone.V]
+        self.V = np.array(approximate(cone.V, values))
+        if len(self.V) != p:
+            raise InputError(f"the matrix is {len(self.V)} by {len(self.V)}, but there are {p} variables in {other}")
+        self.root = np.array(approximate(inverse_sqrt(cone.V), values))
+        self.chances = value("follmann.choice", V=self.exact)
+
+
+def _permutation(X: np.ndarray, seed: int) -> Estimate:
+    """All 2^n flips for a small sample; else random ones, a block at a time."""
+    n, rng, slack = len(X), np.random.default_rng(seed), 1e-12 * np.abs(X).sum(axis=0).max()
+    seen = X.sum(axis=0).max() - slack
+
+    def extreme(most: int) -> np.ndarray:
+        return sign_flips.largest_sums(X.T[:, None], sign_flips.flips(n, most, rng))[0] >= seen
+
+    if n <= ALL_FLIPS_UP_TO:
+        return counted(extreme(2**n).mean())()
+    draws, block = min(FLIPS, max(200, FLIPPED_ENTRIES // (10 * n))), max(2, min(1000, 10**7 // n))
+    hits = np.concatenate([extreme(block + 1)[1:] for _ in range(-(-draws // block))])
+    p = (hits.sum() + 1) / (len(hits) + 1)
+    return counted(p, np.sqrt(p * (1 - p) / len(hits)))()
+
+
+def analyse(X: np.ndarray, names: list[str], covariance: Covariance, known: bool, simulation: Simulation = None, seed: int = 0) -> Analysis:
+    n, p = X.shape
+    unit = 1.0 if known else np.abs(X).max() or 1.0
+    Z, df = X / unit @ covariance.root, None if known else (n - 1) * p
+    z = np.sqrt(n) * Z.mean(axis=0)
+    within = float(((Z - Z.mean(axis=0)) ** 2).sum())
+    if not known and within <= 1e-26 * (z @ z):
+        raise InputError("to estimate the constant in V, the data need two rows that differ")
+    mix, gain, unmet = project(covariance.root, z)
+    positive, negative = (float((z.clip(*side) ** 2).sum()) for side in ((0, None), (None, 0)))
+    null, ordered = "every mean is 0", "no mean is negative, and at least one is positive"
+
+    def cone_trial(name: str, about: str, V: object, gain: float, rest: float) -> Trial:
+        t = gain if known else share(gain, rest + within)
+        return Trial(name, about, float(t), by_formula("cone.pvalue", simulation, V=V, t=t, df=df), null, ordered)
+
+    usual = float(z @ z) if known else float((n - 1) * z @ z / within)
+
+    def follmann(name: str, about: str, direction: float) -> Trial:
+        significance = by_formula("follmann.pvalue", p=p, t=usual, df=df) if direction > 0 else counted(1)
+        return Trial(name, about, usual * bool(direction > 0), significance, null, ordered)
+
+    standard = X / unit / np.sqrt(covariance.V.diagonal())
+    largest = np.sqrt(n) * standard.mean(axis=0).max() / (1 if df is None else np.sqrt(within / df))
+    trials = [
+        cone_trial("kudo" if known else "shorack", "likelihood ratio test", covariance.exact, gain, unmet),
+        cone_trial("tgg", "Tang-Gnecco-Geller test", np.eye(p), positive, negative),
+        follmann("follmann", "the usual test, if the means have a positive sum", X.sum()),
+        follmann("follmann-modified", "the same for the whitened means", z.sum()),
+        Trial("boyett-shuster", "sign flips of the largest standardised mean", largest, lambda: _permutation(standard, seed), "each row is symmetric about 0", "some mean is positive"),
+        Trial(
+            "chi2" if known else "f",
+            "the usual test, which ignores the signs",
+            usual,
+            by_tail(chi2_sf, usual, p) if df is None else by_tail(f_sf, usual, p, df),
+            null,
+            "some mean is not 0",
+        ),
+    ]
+    rows = zip(names, X.mean(axis=0), mix * unit / np.sqrt(n), strict=True)
+    first, second = covariance.chances
+    notes = [f"Of Follmann's two tests, CSW's rule prefers {'follmann' if first > second else 'follmann-modified'} for this V."]
+    return Analysis(
+        f"One-sided tests of a mean vector, V known{'' if known else ' up to a constant'}",
+        trials,
+        {"estimates": [{"column": name, "mean": mean, "restricted": held} for name, mean, held in rows]},
+        notes if abs(first - second) > 1e-12 else [],
+        int(np.clip(15 - np.log10(np.linalg.cond(covariance.root)), 1, 12)),
+    )

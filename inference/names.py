@@ -1,0 +1,18 @@
+"""Names as people write them."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+
+def fold(name: str) -> str:
+    """A name without what varies between spellings of it: case, padding and Greek letters."""
+    name = unicodedata.normalize("NFKC", name).casefold()
+    name = re.sub("[α-ω]", lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), name)
+    return re.sub(r"lamb?da", "lam", re.sub(r"[\s_-]", "", name))
+
+
+def match(spelling: str, names: Collection[str]) -> str | None:
+    """The name that is meant, if there is exactly one."""
+    alike = [name for name in names if fold(name) == fold(spelling)]
+    return spelling if spelling in names else alike[0] if len(alike) == 1 else None

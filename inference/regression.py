@@ -1,0 +1,83 @@
+"""Tests of linear equalities and inequalities on regression coefficients."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.optimize import nnls
+
+from conecheck.derivations.distributions import f_sf, t_sf
+from conecheck.inference.cones import Cone
+from conecheck.inference.fits import Fit, project, standardised
+from conecheck.inference.hypotheses import in_words
+from conecheck.inference.results import Analysis, Trial, by_formula, by_tail
+from conecheck.numerics.quick import value
+
+Simulation = tuple[int, int] | None
+
+
+def share(part: float, rest: float) -> Fraction:
+    """part / (part + rest), exactly: near 1, a float would lose the p-value's digits."""
+    return Fraction(part) / (Fraction(part) + Fraction(rest))
+
+
+def _best_direction(edges: np.ndarray) -> np.ndarray:
+    """The unit vector that is nearest to the farthest edge, as in Hillier's Section 5.
+
+    Past k = 3, where his formulas stop, it is the nearest point of the edges' convex hull.
+    """
+    k, edges = edges.shape[1], edges / np.linalg.norm(edges, axis=0)
+    if k in (2, 3):
+        R, scales = edges.T @ edges, {f"sigma{i + 1}": 1 for i in range(k)}
+        rho = {f"rho{i + 1}{j + 1}": R[i, j] for i in range(k) for j in range(i + 1, k) if k == 3}
+        mix = value(f"hillier.direction{k}", **scales, **rho)
+    else:
+        mix = nnls(np.vstack([edges, np.ones(k)]), np.eye(k + 1)[k], maxiter=100 * k)[0]
+    return edges @ mix / np.linalg.norm(edges @ mix)
+
+
+def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = None) -> Analysis:
+    r, q, m = cone.equalities, cone.inequalities, fit.m
+    t, N = standardised(cone.A, cone.c, fit)
+    basis, triangle = np.linalg.qr(N.T)
+    whiten = solve_triangular(triangle.T, np.eye(r + q), lower=True)
+    # With the equalities first, the last q whitened coordinates are what is left once they hold.
+    z, edges = whiten @ t, whiten[r:, r:]
+    mix, gain, unmet = project(edges, z[r:]) if q else (np.empty(0), 0.0, 0.0)
+    lost = float(z[:r] @ z[:r]) + unmet
+
+    given = f"the constraints hold: {in_words(cone.constraints)}"
+    flat = "all constraints hold as equalities: " + "; ".join(f"{c.left} == {c.right}" for c in cone.constraints)
+    ordered, free = f"{given}, with at least one inequality strict", "the coefficients are unrestricted"
+    F = float(z @ z) / (r + q)
+    trials = [Trial("f", "F test, which ignores the signs", F, by_tail(f_sf, F, r + q, m), flat, free)]
+    if q:
+        V, E = triangle[r:, r:].T @ triangle[r:, r:], share(gain, m + lost)
+        along = _best_direction(edges) @ z[r:]
+        rest = z[r:] - along * _best_direction(edges)
+        directed = along / np.sqrt((m + z[:r] @ z[:r] + rest @ rest) / (m + r + q - 1))
+        trials = [
+            Trial("lr", "likelihood ratio test, E-bar^2", float(E), by_formula("cone.pvalue", simulation, V=V, t=E, df=m + r), flat, ordered),
+            Trial("f-bar", "F-bar, with the unrestricted variance", gain, by_formula("cone.f_pvalue", simulation, V=V, t=gain, df=m, r=0), flat, ordered),
+            Trial("directed-t", "t test in the most central direction", directed, by_tail(t_sf, directed, m + r + q - 1), flat, ordered),
+            *trials,
+            Trial("type-b", "F-bar against the constraints", lost, by_formula("cone.f_pvalue", simulation, V=edges.T @ edges, t=lost, df=m, r=r), given, "at least one constraint is violated"),
+        ]
+    if q and not r:
+        null, strict = "at least one inequality is violated or an equality", "every inequality holds strictly"
+        trials.append(Trial("type-c", "the least t statistic", t.min(), by_tail(t_sf, t.min(), m), null, strict))
+
+    held = np.concatenate([np.zeros(r), mix])
+    restricted = fit.beta + fit.spread @ basis @ (whiten @ held - z) * (lost > 0)
+    restricted[np.abs(restricted) < 1e-12 * (np.abs(fit.beta) + np.abs(fit.spread).max(axis=1))] = 0
+    errors = np.hypot.reduce(fit.spread, axis=1)
+    tables = {
+        "constraints": [
+            {"constraint": str(c), "t": x, "binds": bool(h == 0)} for c, x, h in zip(cone.constraints, t, held, strict=True)
+        ],
+        "estimates": [
+            {"coefficient": name, "unrestricted": b, "standard_error": abs(e), "restricted": held_b}
+            for name, b, e, held_b in zip(names, fit.beta, errors, restricted, strict=True)
+        ],
+    }
+    return Analysis("Constrained regression", trials, tables, list(cone.notes), fit.digits)

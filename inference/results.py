@@ -1,0 +1,88 @@
+"""What a test on data reports."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+from mpmath import mpf
+
+from conecheck.derivations import catalogue
+from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.numerics import inputs
+from conecheck.numerics.estimate import Estimate
+from conecheck.numerics.evaluate import estimate
+
+DIGITS = 12
+FEWEST_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One test. Its p-value can be slow, so `significance` computes it only when it is called."""
+
+    name: str
+    about: str
+    statistic: float
+    significance: Callable[[], Estimate] | None
+    null: str
+    alternative: str
+    decision: str | None = None
+    more: dict[str, float] = field(default_factory=dict)
+    digits: int = DIGITS  # Of the statistic, if it has fewer than the fit.
+
+
+@dataclass
+class Analysis:
+    """`digits` is how many digits of a statistic the float64 fit can vouch for."""
+
+    title: str
+    trials: list[Trial]
+    tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    digits: int = DIGITS
+
+
+def precise(expr: sp.Expr, values: Any) -> Estimate:
+    """Up to 12 digits from one pass. More effort is spent only if that leaves fewer than 6."""
+    try:
+        return estimate(expr, values, DIGITS, "arb", passes=1)
+    except PrecisionError as shortfall:
+        if shortfall.best is not None and shortfall.best.digits >= FEWEST_DIGITS:
+            return shortfall.best
+    try:
+        return estimate(expr, values, FEWEST_DIGITS, "arb")
+    except PrecisionError as shortfall:
+        if shortfall.best is None:
+            raise
+        return shortfall.best
+
+
+def by_formula(id: str, simulation: tuple[int, int] | None = None, /, **given: Any) -> Callable[[], Estimate]:
+    """A formula's value. A cone formula is simulated instead if draws and a seed are given."""
+
+    def compute() -> Estimate:
+        formula = catalogue.find(id)
+        values = inputs.bind(formula, given)
+        if simulation is None:
+            return precise(formula.working, values)
+        from conecheck.numerics.cone.simulation import simulate
+
+        return simulate(id, values, *simulation)
+
+    return compute
+
+
+def by_tail(tail: Any, *arguments: float) -> Callable[[], Estimate]:
+    names = sp.symbols(f"x:{len(arguments)}")
+    return lambda: precise(tail(*names), dict(zip(names, inputs.exact(arguments), strict=True)))
+
+
+def counted(value: float, standard_error: float | None = None) -> Callable[[], Estimate]:
+    evidence = "proven" if standard_error is None else "simulated"
+    return lambda: Estimate(mpf(value), mpf(standard_error or 0), evidence)
+
+
+def check_level(alpha: float, below: float = 1) -> None:
+    if not 0 < alpha < below:
+        raise InputError(f"alpha = {alpha} violates 0 < alpha < {below}")

@@ -1,0 +1,33 @@
+"""conecheck test, conecheck power and conecheck samplesize"""
+
+import re
+from argparse import Namespace
+from typing import Any
+
+from conecheck import test
+from conecheck.api import plans
+from conecheck.commands.common import Output, value
+
+PLUMBING = ("json", "module", "argv", "command", "kind")
+ARRAYS = ("V", "V0", "covariance", "theta", "effect", "means", "allocation", "interval")
+
+
+def _arguments(args: Namespace) -> dict[str, Any]:
+    """Each flag is the Python keyword of the same name."""
+    given = {key: x for key, x in vars(args).items() if key not in PLUMBING and x is not None}
+    for key in set(ARRAYS) & set(given):
+        text = given[key].strip()
+        given[key] = value(text if text.startswith(("[", "@")) or key in ARRAYS[:3] else f"[{text}]", args)
+    for key in {"columns", *["order"] * (args.kind == "lines")} & set(given):
+        given[key] = [name.strip() for name in re.split("[,<>]", given[key])]
+    return given
+
+
+def run(args: Namespace) -> Output:
+    given = _arguments(args)
+    if args.command == "test":
+        result = getattr(test, args.kind)(**given)
+    else:
+        reading = () if args.kind == "regression" else ("encoding", "decimal", "sheet")
+        result = getattr(plans, args.command)(args.kind, **{k: x for k, x in given.items() if k not in reading})
+    return Output(repr(result), result.to_dict())

@@ -1,0 +1,151 @@
+"""What the printers share: expressions with the fewest brackets, and the layout of a file."""
+
+import json
+import textwrap
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import sympy as sp
+
+from conecheck.numerics.export.statements import Function, Statement
+
+OR, AND, RELATION, SUM, PRODUCT, POWER, ATOM = range(7)
+WIDTH = 99
+Text = tuple[str, int]  # Source, and how tightly it binds.
+
+SAME_NAME = ("beta_ratio", "gamma_sf", "gamma_cdf", "norm_sf", "log_power", "sign_power", "log_beta")
+ELEMENTARY = ("exp", "log", "log1p", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan")
+x, y = sp.symbols("x y")
+BY_OTHERS = {
+    "factorial": sp.Lambda(x, sp.gamma(x + 1)),
+    "beta": sp.Lambda((x, y), sp.gamma(x) * sp.gamma(y) / sp.gamma(x + y)),
+    "RisingFactorial": sp.Lambda((x, y), sp.gamma(x + y) / sp.gamma(x)),
+    "binomial": sp.Lambda((x, y), sp.gamma(x + 1) / (sp.gamma(y + 1) * sp.gamma(x - y + 1))),
+}
+
+
+class Language(ABC):
+    name: ClassVar[str]
+    comment = "#"
+    indent = "    "
+    in_doubles = True
+    functions: ClassVar[dict[str, str]]  # From SymPy's names to the language's.
+    constants: ClassVar[dict[sp.Basic, str]]
+    connectives = (" && ", " || ")
+    power_sign = "**"
+
+    @abstractmethod
+    def function(self, function: Function) -> list[str]: ...
+
+    @abstractmethod
+    def file(self, header: str, code: str) -> str: ...
+
+    def statements(self, statements: list[Statement]) -> list[str]:
+        return [line for s in statements for line in getattr(self, type(s).__name__.lower())(s)]
+
+    def indented(self, lines: list[str]) -> list[str]:
+        return [self.indent + line if line else line for line in lines]
+
+    def comments(self, text: str) -> list[str]:
+        """Any text as comment lines. Nothing in it can end the comment or join the next line."""
+        safe = "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace("??", "? ? ")
+        paragraphs = (textwrap.wrap(p, WIDTH - 4, subsequent_indent="  " * p.startswith(" ") * 2) or [""] for p in safe.split("\n"))
+        return [f"{self.comment} {line}{' .' * line.endswith(chr(92))}".rstrip() for p in paragraphs for line in p]
+
+    def string(self, text: str) -> str:
+        return json.dumps("".join(c if " " <= c <= "~" else "?" for c in text))
+
+    def code(self, expr: sp.Basic, context: int = OR) -> str:
+        text, binding = self._text(sp.S(expr))
+        return f"({text})" if binding < context else text
+
+    def call(self, name: str, *args: sp.Basic) -> Text:
+        return f"{name}({', '.join(map(self.code, args))})", ATOM
+
+    def integer(self, n: int) -> str:
+        return str(n) if abs(n) < 2**31 else repr(float(n))
+
+    def fraction(self, p: int, q: int) -> Text:
+        return (repr(p / q), ATOM) if q in (2, 4) else (f"{float(p)!r} / {self.integer(q)}", PRODUCT)
+
+    def power(self, base: sp.Expr, exponent: sp.Expr) -> Text:
+        return f"{self.code(base, ATOM)}{self.power_sign}{self.code(exponent, ATOM)}", POWER
+
+    def _text(self, expr: sp.Basic) -> Text:
+        op = type(expr).__name__
+        if expr in self.constants:
+            return self.constants[expr], SUM if expr == -sp.oo else ATOM
+        if expr.is_Symbol:
+            return expr.name, ATOM
+        if expr.is_Number:
+            number = sp.Rational(str(expr))
+            text = (self.integer(abs(number.p)), ATOM) if number.q == 1 else self.fraction(abs(number.p), number.q)
+            return (f"-{text[0]}", SUM) if number < 0 else text
+        if expr.is_Add:
+            return self._sum(expr)
+        if expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
+            return self._product(expr)
+        if expr.is_Pow:
+            return self.call(self.functions["sqrt"], expr.base) if expr.exp == sp.S.Half else self.power(*expr.args)
+        if expr.is_Relational:
+            return f"{self.code(expr.lhs, SUM)} {expr.rel_op} {self.code(expr.rhs, SUM)}", RELATION
+        if op in ("And", "all_of", "Or", "any_of"):
+            return self.logic(op in ("Or", "any_of"), expr.args)
+        if op == "helper":
+            return self.call(expr.args[0].name, *expr.args[1:])
+        if op in ("lookup", "vector"):
+            return getattr(self, op)(*expr.args), ATOM
+        if op == "positive_part":
+            return self.call(self.functions["Max"], expr.args[0], sp.S.Zero)
+        if op in ("Max", "Min") and len(expr.args) > 2:
+            return self.call(self.functions[op], expr.args[0], expr.func(*expr.args[1:], evaluate=False))
+        return self.call(self.functions[op], *expr.args) if op in self.functions else self._text(BY_OTHERS[op](*expr.args))
+
+    def logic(self, is_or: bool, parts: tuple[sp.Basic, ...]) -> Text:
+        return self.connectives[is_or].join(self.code(part, RELATION) for part in parts), OR if is_or else AND
+
+    def _sum(self, expr: sp.Add) -> Text:
+        terms = [self.code(term, SUM) for term in sorted(expr.args, key=lambda term: term.is_Number)]
+        if first := next((term for term in terms if not term.startswith("-")), None):
+            terms.insert(0, terms.pop(terms.index(first)))
+        return terms[0] + "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in terms[1:]), SUM
+
+    def _product(self, expr: sp.Expr) -> Text:
+        top, bottom, negative = [], [], False
+        for factor in (queue := list(sp.Mul.make_args(expr))):
+            if factor.is_Mul:
+                queue += factor.args
+            elif factor.is_Rational:
+                negative ^= bool(factor < 0)
+                top += [sp.Integer(abs(factor.p))] * (abs(factor.p) != 1)
+                bottom += [sp.Integer(factor.q)] * (factor.q != 1)
+            elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+                bottom.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
+            else:
+                top.append(factor)
+        text = " * ".join(self.code(factor, POWER) for factor in top) or "1"
+        if all(factor.is_Integer for factor in top):  # Whole numbers must not divide as such.
+            text = self.real(text)
+        under = " * ".join(self.code(factor, POWER) for factor in bottom)
+        text += f" / ({under})" if len(bottom) > 1 else f" / {under}" * len(bottom)
+        return (f"-{text}", SUM) if negative else (text, PRODUCT)
+
+    def real(self, whole: str) -> str:
+        return whole
+
+
+def wrapped(line: str, continuation: str) -> list[str]:
+    """A long line, broken after its loosest operators or commas. The caller has made that legal."""
+    margin, lines = line[: len(line) - len(line.lstrip())] + continuation, []
+    while len(line) > WIDTH and '"' not in line[: WIDTH + 1]:
+        depth, places = 0, []
+        for at, char in enumerate(line[:WIDTH]):
+            depth += (char in "([{") - (char in ")]}")
+            if char == " " and at > len(margin) + 20 and line[at - 1] in "+-*/,&|":
+                places.append((-depth - (line[at - 1] in "*/") / 2 + at / 80, at))
+        if not places:
+            break
+        at = max(places)[1]
+        lines.append(line[:at])
+        line = margin + line[at + 1 :]
+    return [*lines, line]

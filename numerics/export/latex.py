@@ -1,0 +1,67 @@
+"""Formulas as a LaTeX document."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from conecheck.derivations import printing
+from conecheck.derivations.formula import Formula
+
+ESCAPES = {
+    **{sign: f"\\{sign}" for sign in "#$%&_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+PREAMBLE = r"""\documentclass{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amsmath, graphicx, longtable}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{1ex}
+% One line of a formula, made smaller if it is too wide.
+\newcommand{\formulaline}[1]{\par\sbox0{$\displaystyle #1$}%
+  \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\par}
+"""
+
+
+def escape(text: str) -> str:
+    """Text that stays text. A character that pdfLaTeX has no glyph for is shown by its number."""
+
+    def safe(char: str) -> str:
+        if " " <= char <= "~" or char.isspace():
+            return " " if char.isspace() else ESCAPES.get(char, char)
+        return char if "À" <= char <= "ÿ" and char not in "ÐðÞþ" else f"{{[}}U+{ord(char):04X}{{]}}"
+
+    return "".join(map(safe, text))
+
+
+def document(body: Sequence[str]) -> str:
+    return "\n".join([PREAMBLE, r"\begin{document}", "", *body, r"\end{document}", ""])
+
+
+def _equation(left: str, right: sp.Expr) -> list[str]:
+    """A long sum gets a line for each term."""
+    whole = printing.latex(right)
+    if not right.is_Add or len(whole) < 260:
+        return [rf"\formulaline{{{left} = {whole}}}"]
+    first, *rest = map(printing.latex, right.as_ordered_terms())
+    return [rf"\formulaline{{{left} = {first}}}", *(rf"\formulaline{{\qquad {{}} {'' if t.startswith('-') else '+'} {t}}}" for t in rest)]
+
+
+def source(formulas: Sequence[Formula]) -> str:
+    body = []
+    for formula in formulas:
+        left = rf"{printing.latex_name(formula.id)}\left({', '.join(map(printing.latex, formula.parameters))}\right)"
+        body += [rf"\subsection*{{{escape(formula.id)}}}", escape(". ".join(filter(None, [formula.title, formula.citation]))) + ".", ""]
+        body += _equation(left, formula.expr)
+        for number, (name, meaning) in enumerate(printing.glossary(formula.expr)):
+            body += ["where"] * (number == 0) + _equation(printing.latex(name), meaning)
+        body += ["", rf"\emph{{Domain:}} {escape('; '.join(formula.conditions()))}.", ""]
+        body += [line for e in formula.errata for line in (rf"\emph{{Correction to our copy:}} {escape(e.reason)}", "")]
+    return document(body)
