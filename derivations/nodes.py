@@ -197,6 +197,10 @@ class Each(Over):
 class Call(Form):
     """Call(id, argument, ...): a formula of the catalogue, with its domain checked."""
 
+    def typeset(self, tex: Callable[[Any], str]) -> str:
+        name, arguments = self.args[0].name.replace("_", r"\_"), ", ".join(map(tex, self.args[1:]))
+        return rf"\mathrm{{{name}}}\left({arguments}\right)"
+
 
 class positive_part(Node):
     """max(x, 0)."""

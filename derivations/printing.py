@@ -1,5 +1,6 @@
 """A formula as text or LaTeX: the expression, then each name in it."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -82,6 +83,8 @@ class _Latex(LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         if expr.name == "lam":
             return r"\lambda"
+        if partial := re.fullmatch(r"rho(\d\d)_(\d)", expr.name):
+            return rf"\rho_{{{partial[1]} \cdot {partial[2]}}}"
         plain = sp.Symbol(
             "".join(c for c in expr.name if c.isascii() and (c.isalnum() or c == "_"))
         )
@@ -121,3 +124,11 @@ def latex_lines(left: str, expr: sp.Expr) -> list[tuple[str, str]]:
 def latex_name(id: str) -> str:
     """A formula's id, which holds no sign but '_' that LaTeX would act on."""
     return r"\mathrm{" + id.replace("_", r"\_") + "}"
+
+
+def latex_rows(left: str, right: sp.Expr) -> list[str]:
+    """An equation in one row or, if it is a long sum, in a row for each term."""
+    if not right.is_Add or len(latex(right)) < 260:
+        return [f"{left} = {latex(right)}"]
+    first, *rest = map(latex, right.as_ordered_terms())
+    return [f"{left} = {first}", *(rf"\qquad {'' if t.startswith('-') else '+'} {t}" for t in rest)]

@@ -6,7 +6,7 @@ Indices start at 1, as in the papers.
 from collections.abc import Callable
 from typing import Any
 
-from sympy import Dummy, Eq, Expr, Piecewise
+from sympy import Dummy, Eq, Expr
 
 from conecheck.derivations.nodes import Node, Over, Piecewise, defined
 

@@ -26,4 +26,7 @@ pain, stiffness = rng.multivariate_normal([0.6, 0.4], [[1, 0.5], [0.5, 1]], 12).
 save("pairs.csv", {"pain": pain, "stiffness": stiffness})
 
 x, site = np.tile(np.linspace(2, 8, 10), 2), np.repeat(["north", "south"], 10)
-save("growth.csv", {"site": site, "x": x, "y": 1 + x / 2 + 1.1 * (site == "south") + rng.normal(0, 0.6, 20)})
+save(
+    "growth.csv",
+    {"site": site, "x": x, "y": 1 + x / 2 + 1.1 * (site == "south") + rng.normal(0, 0.6, 20)},
+)

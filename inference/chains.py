@@ -28,7 +28,8 @@ def find(R: np.ndarray, names: list[str]) -> list[int]:
         )
     for i in np.flatnonzero(~linked.any(axis=1)):
         raise NoChain(
-            f"the cone is obtuse at {names[i]}: its statistic is positively correlated with all others"
+            f"the cone is obtuse at {names[i]}: "
+            "its statistic is positively correlated with all others"
         )
     if len(groups := blocks(linked)) > 1:
         first = ", ".join(names[i] for i in groups[0])

@@ -39,7 +39,9 @@ class _System:
         """
         k, rows = self.rows.shape[1] - 1, self.rows[among]
         equal = np.array([self.constraints[i].is_equality for i in among], dtype=bool)
-        margins = np.array([strict and self.constraints[i].sign in "<>" for i in among], dtype=float)
+        margins = np.array(
+            [strict and self.constraints[i].sign in "<>" for i in among], dtype=float
+        )
         system = np.column_stack([-rows[:, :k], margins])
         found = linprog(
             -np.eye(k + 1)[k],
@@ -61,9 +63,15 @@ def _independent(system: _System, notes: list[str]) -> list[int]:
         for i in list(kept):
             if not system.can_hold([j for j in kept if j != i]):
                 kept.remove(i)
-        raise InputError(f"these constraints contradict each other: {in_words([constraints[i] for i in kept])}")
+        raise InputError(
+            f"these constraints contradict each other: {in_words([constraints[i] for i in kept])}"
+        )
     for i in kept:
-        if not constraints[i].is_equality and rows[i, :-1].any() and system.greatest(rows[i], kept) < SLACK:
+        if (
+            not constraints[i].is_equality
+            and rows[i, :-1].any()
+            and system.greatest(rows[i], kept) < SLACK
+        ):
             notes.append(f"{constraints[i]} can hold only as an equality, and is taken as one.")
             constraints[i] = replace(constraints[i], sign="==")
     for i in reversed(list(kept)):
@@ -85,7 +93,9 @@ def reduced(given: list[Constraint], k: int) -> Cone:
     found = [linear(constraint.expr, k) for constraint in constraints]
     for constraint, row in zip(constraints, found, strict=True):
         if row is None:
-            raise InputError(f"{constraint} is not linear; `conecheck test bounds` takes such hypotheses")
+            raise InputError(
+                f"{constraint} is not linear; `conecheck test bounds` takes such hypotheses"
+            )
     rows = np.array(found)
     kept = list(range(len(rows)))
     if rank(rows[:, :k]) < len(rows):
@@ -94,7 +104,11 @@ def reduced(given: list[Constraint], k: int) -> Cone:
         raise InputError("the constraints restrict nothing")
     if (full := rank(rows[kept, :k])) < len(kept):
         tied = [constraints[i] for i in kept if rank(rows[[j for j in kept if j != i], :k]) == full]
-        shape = "a cone with more faces than dimensions" if rank(rows[kept]) == full else "a region that is not a cone"
+        shape = (
+            "a cone with more faces than dimensions"
+            if rank(rows[kept]) == full
+            else "a region that is not a cone"
+        )
         raise InputError(
             f"{in_words(tied)} make {shape}, which has no exact test here; "
             "`conecheck test bounds` gives a conservative one"

@@ -44,20 +44,43 @@ class Design:
 def _sides(model: str) -> tuple[list[Term], list[Term]]:
     bare = re.sub(r"`[^`]*`|\w\([^()]*\)|\{[^{}]*\}", "x", model)
     powers = re.findall(r"(?:\^|\*\*)\s*(\S?\d*)", bare)
-    if len(model) > parse.MAX_LENGTH or len(re.findall(r"[*/]|\)\s*:\s*\(", bare)) > 10 or len(powers) > 1 or set(powers) - set("123"):
-        raise InputError("the model is past the limits: 4000 characters, 10 crossings, and one power of at most 3")
+    if (
+        len(model) > parse.MAX_LENGTH
+        or len(re.findall(r"[*/]|\)\s*:\s*\(", bare)) > 10
+        or len(powers) > 1
+        or set(powers) - set("123")
+    ):
+        raise InputError(
+            "the model is past the limits: 4000 characters, 10 crossings, "
+            "and one power of at most 3"
+        )
     try:
         formula: Any = Formula(model if "~" in model else f"~ {model}")
-    except (FormulaicError, SyntaxError, ValueError, KeyError, AttributeError, RecursionError) as error:
-        raise InputError(f"cannot read the model {shorten(model)!r}: {str(error).splitlines()[0]}") from None
+    except (
+        FormulaicError,
+        SyntaxError,
+        ValueError,
+        KeyError,
+        AttributeError,
+        RecursionError,
+    ) as error:
+        raise InputError(
+            f"cannot read the model {shorten(model)!r}: {str(error).splitlines()[0]}"
+        ) from None
     left, right = getattr(formula, "lhs", SimpleFormula([])), getattr(formula, "rhs", formula)
-    if not isinstance(left, SimpleFormula) or not isinstance(right, SimpleFormula) or len(left) > 1 or any(len(term.factors) > 1 for term in left):
+    if (
+        not isinstance(left, SimpleFormula)
+        or not isinstance(right, SimpleFormula)
+        or len(left) > 1
+        or any(len(term.factors) > 1 for term in left)
+    ):
         raise InputError('a model has one response and one right side, as in "y ~ a + b"')
     return list(left), list(right)
 
 
 def _recipe(factor: Factor) -> tuple[Any, dict[Any, str], bool]:
-    """The factor's expression (None for a column as it is), its columns, and whether it is C(...)."""
+    """The factor's expression (None for a column as it is), its columns, and whether it is
+    C(...)."""
     if factor.eval_method is Factor.EvalMethod.LOOKUP:
         return None, {None: factor.expr}, False
     if categorical := re.fullmatch(r"(?:C|factor)\(`?([^`()]+)`?\)", factor.expr):
@@ -71,14 +94,20 @@ def _recipe(factor: Factor) -> tuple[Any, dict[Any, str], bool]:
 
 
 def _factors(terms: list[Term]) -> list[Factor]:
-    found = (f for term in terms for f in term.factors if f.eval_method is not Factor.EvalMethod.LITERAL)
+    found = (
+        f for term in terms for f in term.factors if f.eval_method is not Factor.EvalMethod.LITERAL
+    )
     return list(dict.fromkeys(found))
 
 
 def variables(model: str, response: bool = True) -> list[str]:
     """The columns that a model reads."""
     left, right = _sides(model)
-    return list(dict.fromkeys(name for f in _factors(left * response + right) for name in _recipe(f)[1].values()))
+    return list(
+        dict.fromkeys(
+            name for f in _factors(left * response + right) for name in _recipe(f)[1].values()
+        )
+    )
 
 
 def table(data: Any) -> pd.DataFrame:
@@ -110,7 +139,10 @@ def complete(data: Any, names: list[str]) -> tuple[pd.DataFrame, list[Any]]:
 def numbers(column: pd.Series, name: str) -> np.ndarray:
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float)
     if len(bad := np.flatnonzero(~np.isfinite(values))):
-        raise InputError(f"row {column.index[bad[0]]}, column {name}: {shorten(column.iloc[bad[0]])!r} is not a finite number")
+        raise InputError(
+            f"row {column.index[bad[0]]}, column {name}: "
+            f"{shorten(column.iloc[bad[0]])!r} is not a finite number"
+        )
     return values
 
 
@@ -118,7 +150,9 @@ def categories(column: pd.Series) -> pd.Categorical:
     found = pd.Categorical(column).remove_unused_categories()
     labels = [f"{x:.15g}" if isinstance(x, float) else str(x) for x in found.categories]
     if len(labels) > MAX_COLUMNS:
-        raise InputError(f"{column.name} is a factor with {len(labels)} levels; the limit is {MAX_COLUMNS}")
+        raise InputError(
+            f"{column.name} is a factor with {len(labels)} levels; the limit is {MAX_COLUMNS}"
+        )
     return found.rename_categories(labels)
 
 
@@ -144,10 +178,15 @@ def design(data: Any, model: str, also: tuple[str, ...] = (), response: bool = T
         raise InputError('the model has no response; write it as in "y ~ a + b"')
     frame, dropped = complete(data, list(dict.fromkeys([*variables(model, response), *also])))
     columns = {f.expr: _column(f, frame, numeric=False) for f in _factors(right)}
-    counts = {name: len(x.categories) for name, x in columns.items() if isinstance(x, pd.Categorical)}
+    counts = {
+        name: len(x.categories) for name, x in columns.items() if isinstance(x, pd.Categorical)
+    }
     width = sum(np.prod([float(counts.get(f.expr, 1)) for f in term.factors]) for term in right)
     if not 0 < width <= MAX_COLUMNS or width * len(frame) > MAX_ENTRIES:
-        raise InputError(f"the model has {width:.0f} columns and {len(frame)} rows; the limits are 1 to {MAX_COLUMNS} columns, and {MAX_ENTRIES} entries")
+        raise InputError(
+            f"the model has {width:.0f} columns and {len(frame)} rows; "
+            f"the limits are 1 to {MAX_COLUMNS} columns, and {MAX_ENTRIES} entries"
+        )
 
     def looked_up(factor: Factor) -> Factor:
         return Factor(factor.expr, eval_method="lookup") if factor.expr in columns else factor
@@ -160,7 +199,14 @@ def design(data: Any, model: str, also: tuple[str, ...] = (), response: bool = T
     if response:
         (factor,) = _factors(left)
         found.y, found.response = _column(factor, frame, numeric=True), factor.expr
-    for name in (str(t.factors[0].expr) for t in right if len(t.factors) == 1 and t.factors[0].expr in counts):
-        spellings = {level: {f"{name}[{level}]", f"{name}[T.{level}]"} for level in columns[name].categories}
-        found.levels[name] = {level: next((i for i, n in enumerate(names) if n in forms), None) for level, forms in spellings.items()}
+    for name in (
+        str(t.factors[0].expr) for t in right if len(t.factors) == 1 and t.factors[0].expr in counts
+    ):
+        spellings = {
+            level: {f"{name}[{level}]", f"{name}[T.{level}]"} for level in columns[name].categories
+        }
+        found.levels[name] = {
+            level: next((i for i, n in enumerate(names) if n in forms), None)
+            for level, forms in spellings.items()
+        }
     return found

@@ -25,15 +25,19 @@ class Fit:
     digits: int
 
 
-def triangle(columns: list[np.ndarray], weights: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+def triangle(
+    columns: list[np.ndarray], weights: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
     """R of the QR decomposition of some columns scaled to at most 1, and their scales."""
-    scale = np.hstack([np.maximum(np.maximum(x.max(axis=0), -x.min(axis=0)), 1e-300) for x in columns])
+    scale = np.hstack(
+        [np.maximum(np.maximum(x.max(axis=0), -x.min(axis=0)), 1e-300) for x in columns]
+    )
     R = np.zeros((len(scale), len(scale)))
     for start in range(0, len(columns[0]), ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)
         block = np.column_stack([x[rows] for x in columns]) / scale
         block *= 1 if weights is None else np.sqrt(weights[rows, None])
-        R = np.linalg.qr(np.vstack([R, block]), mode="r")
+        R = np.asarray(np.linalg.qr(np.vstack([R, block]), mode="r"))
     return R, scale
 
 
@@ -46,7 +50,9 @@ def condition(R: np.ndarray, names: list[str]) -> float:
     return float(values[0] / values[-1])
 
 
-def least_squares(X: np.ndarray, y: np.ndarray, names: list[str], weights: np.ndarray | None = None) -> Fit:
+def least_squares(
+    X: np.ndarray, y: np.ndarray, names: list[str], weights: np.ndarray | None = None
+) -> Fit:
     n, k = X.shape
     if n <= k:
         raise InputError(f"{n} complete rows are too few for {k} coefficients and a variance")
@@ -70,7 +76,8 @@ def standardised(A: np.ndarray, c: np.ndarray, fit: Fit) -> tuple[np.ndarray, np
 
 
 def project(G: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, float, float]:
-    """The non-negative mix of the columns nearest to y, and the squared lengths of fit and residual."""
+    """The non-negative mix of the columns nearest to y, and the squared lengths of fit and
+    residual."""
     mix = nnls(G, y, maxiter=100 * len(y))[0]
     fitted = G @ mix
     return mix, float(fitted @ fitted), 0.0 if mix.all() else float((y - fitted) @ (y - fitted))

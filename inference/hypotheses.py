@@ -46,11 +46,20 @@ def spellings(names: list[str], levels: Levels) -> dict[str, set[int | None]]:
     for factor, columns in levels.items():
         plain = re.sub(r"^\w+\(`?(.*?)`?\)$", r"\1", factor)
         for level, column in columns.items():
-            forms = [f"{f}{mark}{level}{end}" for f in (factor, plain) for mark, end in (("[", "]"), ("", ""))]
+            forms = [
+                f"{f}{mark}{level}{end}"
+                for f in (factor, plain)
+                for mark, end in (("[", "]"), ("", ""))
+            ]
             for form in [*forms, *[level] * (parse.number(level) is None)]:
                 found.setdefault(form, set()).add(column)
     for i, name in enumerate(names):
-        for form in {name, name.replace("[T.", "["), name.replace(" ", ""), name.replace(" ** ", "^")}:
+        for form in {
+            name,
+            name.replace("[T.", "["),
+            name.replace(" ", ""),
+            name.replace(" ** ", "^"),
+        }:
             found.setdefault(form, set()).add(i)
     return found
 
@@ -60,7 +69,9 @@ class _Names:
 
     def __init__(self, names: list[str], levels: Levels) -> None:
         self.names = names
-        self.options = {_normal(form): meant for form, meant in spellings(names, levels).items() if form}
+        self.options = {
+            _normal(form): meant for form, meant in spellings(names, levels).items() if form
+        }
         longest_first = "|".join(map(re.escape, sorted(self.options, key=len, reverse=True)))
         self.pattern = re.compile(rf"`([^`]*)`|(?<![\w.])({longest_first})(?![\w(\[])", re.I)
         self.values: dict[str, sp.Expr] = {}
@@ -68,12 +79,16 @@ class _Names:
 
     def _placeholder(self, found: re.Match[str]) -> str:
         text = found[1] or found[2] or ""
-        alike = [meant for form, meant in self.options.items() if form.casefold() == text.casefold()]
+        alike = [
+            meant for form, meant in self.options.items() if form.casefold() == text.casefold()
+        ]
         meant = self.options.get(text) or set().union(*alike)
         if not meant:
             raise unknown("coefficient", text, self.options)
         if len(meant) > 1:
-            candidates = " or ".join(sorted("a reference level" if i is None else self.names[i] for i in meant))
+            candidates = " or ".join(
+                sorted("a reference level" if i is None else self.names[i] for i in meant)
+            )
             raise InputError(f"{text} is ambiguous: it may be {candidates}")
         (column,), name = meant, f"name{len(self.written)}_"
         self.values[name] = sp.S.Zero if column is None else coefficient(column)
@@ -102,7 +117,7 @@ def read(text: str, names: list[str], levels: Levels) -> list[Constraint]:
         except InputError as error:
             raise InputError(known.show(str(error))) from None
     if not 0 < len(found) <= MAX_CONSTRAINTS:
-        raise InputError(f"give from 1 to {MAX_CONSTRAINTS} constraints, as in \"a > 0; b > a\"")
+        raise InputError(f'give from 1 to {MAX_CONSTRAINTS} constraints, as in "a > 0; b > a"')
     return found
 
 
@@ -117,7 +132,10 @@ def _line(line: str, known: _Names) -> list[Constraint]:
         raise InputError(f"{shorten(line.strip())!r} is not a comparison by <, <=, ==, >= or >")
 
     def members(side: ast.expr) -> list[tuple[str, sp.Expr]]:
-        texts = [ast.get_source_segment(source, x) or "" for x in (side.elts if isinstance(side, ast.Tuple) else [side])]
+        texts = [
+            ast.get_source_segment(source, x) or ""
+            for x in (side.elts if isinstance(side, ast.Tuple) else [side])
+        ]
         for symbol in (s for text in texts for s in parse.expression(text).free_symbols):
             if symbol.name not in known.values:
                 raise unknown("coefficient", symbol.name, known.options)
@@ -152,16 +170,26 @@ def linear(expr: sp.Expr, k: int) -> np.ndarray | None:
     if expr.is_Add:
         return np.sum(rows, axis=0)
     *constants, varying = sorted(rows, key=lambda row: row[:k].any())
-    return None if any(row[:k].any() for row in constants) else varying * np.prod([row[k] for row in constants])
+    return (
+        None
+        if any(row[:k].any() for row in constants)
+        else varying * np.prod([row[k] for row in constants])
+    )
 
 
 def forms(expr: sp.Expr, k: int) -> list[np.ndarray]:
-    """Linear combinations of the coefficients through which alone the expression depends on them."""
+    """Linear combinations of the coefficients through which alone the expression depends on
+    them."""
     if (row := linear(expr, k)) is not None:
         return [row[:k]]
     rows = [linear(part, k) if expr.is_Add else None for part in expr.args]
-    rest = (part for part, row in zip(expr.args, rows, strict=True) if row is None and part.free_symbols)
-    return [sum((row[:k] for row in rows if row is not None), np.zeros(k)), *(f for part in rest for f in forms(part, k))]
+    rest = (
+        part for part, row in zip(expr.args, rows, strict=True) if row is None and part.free_symbols
+    )
+    return [
+        sum((row[:k] for row in rows if row is not None), np.zeros(k)),
+        *(f for part in rest for f in forms(part, k)),
+    ]
 
 
 def rank(rows: "list[np.ndarray] | np.ndarray") -> int:
@@ -170,7 +198,9 @@ def rank(rows: "list[np.ndarray] | np.ndarray") -> int:
     if not len(matrix):
         return 0
     matrix = matrix / np.maximum(np.abs(matrix).max(axis=0), 1e-300)
-    return int(np.linalg.matrix_rank(matrix / np.linalg.norm(matrix, axis=1, keepdims=True), tol=1e-11))
+    return int(
+        np.linalg.matrix_rank(matrix / np.linalg.norm(matrix, axis=1, keepdims=True), tol=1e-11)
+    )
 
 
 def in_words(constraints: list[Constraint]) -> str:

@@ -13,13 +13,24 @@ from conecheck.numerics.quick import value
 MAX_LINES = 30
 
 
-def analyse(z: np.ndarray, R: np.ndarray, names: list[str], alpha: float, d: float, null: str, alternative: str) -> Analysis:
+def analyse(
+    z: np.ndarray,
+    R: np.ndarray,
+    names: list[str],
+    alpha: float,
+    d: float,
+    null: str,
+    alternative: str,
+) -> Analysis:
     """z are the standardised estimates, and R their correlations."""
     check_level(alpha, below=0.5)
     if not 0 < d < 1:
         raise InputError(f"d = {d} violates 0 < d < 1")
     rows = [{"inequality": name, "z": x} for name, x in zip(names, z, strict=True)]
-    found, name = Analysis("Liu's tests", [], {"statistics": rows}), "phi-d" if len(z) == 2 else "phi-g"
+    found, name = (
+        Analysis("Liu's tests", [], {"statistics": rows}),
+        "phi-d" if len(z) == 2 else "phi-g",
+    )
     least = max(z.min(), -z.max())
 
     def decision(rejects: float) -> str:
@@ -31,19 +42,38 @@ def analyse(z: np.ndarray, R: np.ndarray, names: list[str], alpha: float, d: flo
         sides = 2
         found.notes += [
             f"{name} does not exist here: {reason}.",
-            "The likelihood ratio test's size may then exceed alpha, so it is run at alpha/2 and its p-value is doubled.",
+            "The likelihood ratio test's size may then exceed alpha, "
+            "so it is run at alpha/2 and its p-value is doubled.",
         ]
     else:
         sides, r = 1, [min(R[i, j], 0) for i, j in pairwise(chain)]
         rejects = value("liu.rejects_g", z=z[chain], r=r, d=d, alpha=alpha)
-        found.trials.append(Trial(name, f"Liu's test, d = {d}", least, None, null, alternative, decision(rejects)))
-        found.notes.append(f"{name} has no p-value: its regions at different levels are not nested.")
+        found.trials.append(
+            Trial(name, f"Liu's test, d = {d}", least, None, null, alternative, decision(rejects))
+        )
+        found.notes.append(
+            f"{name} has no p-value: its regions at different levels are not nested."
+        )
         found.notes += [f"The chain D is: {', '.join(names[i] for i in chain)}."] * (len(z) > 2)
         if rejects and least <= 0:
-            found.notes.append(f"{name} rejects though the estimates differ in sign. That is a known oddity of its region.")
+            found.notes.append(
+                f"{name} rejects though the estimates differ in sign. "
+                "That is a known oddity of its region."
+            )
     tail = by_tail(lambda x: sides * norm_sf(x), least) if least > 0 else counted(1)
     verdict = decision(value("liu.rejects_lr", z=z, alpha=alpha / sides))
-    found.trials.insert(0, Trial("lr", "likelihood ratio test: the z nearest to 0", least, tail, null, alternative, verdict))
+    found.trials.insert(
+        0,
+        Trial(
+            "lr",
+            "likelihood ratio test: the z nearest to 0",
+            least,
+            tail,
+            null,
+            alternative,
+            verdict,
+        ),
+    )
     return found
 
 
@@ -53,7 +83,14 @@ def of_covariance(estimates: np.ndarray, V: np.ndarray) -> tuple[np.ndarray, np.
 
 
 def lines(
-    x: np.ndarray, y: np.ndarray, codes: np.ndarray, groups: list[str], interval: tuple[float, float], sigma: float | None, alpha: float, d: float
+    x: np.ndarray,
+    y: np.ndarray,
+    codes: np.ndarray,
+    groups: list[str],
+    interval: tuple[float, float],
+    sigma: float | None,
+    alpha: float,
+    d: float,
 ) -> Analysis:
     """Group i has the code i, and the lines are compared in that order."""
     if not 2 <= len(groups) <= MAX_LINES:
@@ -69,16 +106,27 @@ def lines(
     slopes = np.bincount(codes, dx * dy) / sxx
     error, m = float(((dy - slopes[codes] * dx) ** 2).sum()), len(x) - 2 * len(groups)
     if sigma is None and (m < 1 or error < 1e-26):
-        raise InputError("the lines fit the data exactly, so sigma cannot be estimated; give --sigma")
+        raise InputError(
+            "the lines fit the data exactly, so sigma cannot be estimated; give --sigma"
+        )
     if sigma is not None and not 0 < sigma < np.inf:
         raise InputError(f"sigma = {sigma} violates sigma > 0")
     s = np.sqrt(error / m) if sigma is None else sigma / unit
     V = value("liu.line_covariance", n=n, xbar=xbar, sxx=sxx, low=interval[0], high=interval[1])
-    gaps = np.diff(ybar[:, None] + slopes[:, None] * (np.array(interval) - xbar[:, None]), axis=0).ravel()
+    gaps = np.diff(
+        ybar[:, None] + slopes[:, None] * (np.array(interval) - xbar[:, None]), axis=0
+    ).ravel()
     names = [f"{b} - {a} at {end:g}" for a, b in pairwise(groups) for end in interval]
     span = f"for every x from {interval[0]:g} to {interval[1]:g}"
     ordered = f"the lines are in the order {' < '.join(groups)} {span}, or in the reverse order"
-    found = analyse(*of_covariance(gaps / s, V), names, alpha, d, "the lines touch, cross or are in another order on the interval", ordered)
+    found = analyse(
+        *of_covariance(gaps / s, V),
+        names,
+        alpha,
+        d,
+        "the lines touch, cross or are in another order on the interval",
+        ordered,
+    )
     found.title, found.digits = "Ordered regression lines", int(np.clip(15 + np.log10(s), 1, 12))
     found.tables["estimates"] = [
         {"group": g, "n": int(size), "intercept": unit * (mean - b * centre), "slope": unit * b}

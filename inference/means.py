@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from conecheck.derivations.csw import cone
 from conecheck.derivations.distributions import chi2_sf, f_sf
 from conecheck.derivations.errors import InputError
 from conecheck.derivations.vectors import inverse_sqrt
-from conecheck.derivations.csw import cone
 from conecheck.inference.fits import project
 from conecheck.inference.regression import Simulation, share
 from conecheck.inference.results import Analysis, Trial, by_formula, by_tail, counted
@@ -27,7 +27,10 @@ class Covariance:
         self.exact = values[cone.V]
         self.V = np.array(approximate(cone.V, values))
         if len(self.V) != p:
-            raise InputError(f"the matrix is {len(self.V)} by {len(self.V)}, but there are {p} variables in {other}")
+            raise InputError(
+                f"the matrix is {len(self.V)} by {len(self.V)}, "
+                f"but there are {p} variables in {other}"
+            )
         self.root = np.array(approximate(inverse_sqrt(cone.V), values))
         self.chances = value("follmann.choice", V=self.exact)
 
@@ -48,7 +51,14 @@ def _permutation(X: np.ndarray, seed: int) -> Estimate:
     return counted(p, np.sqrt(p * (1 - p) / len(hits)))()
 
 
-def analyse(X: np.ndarray, names: list[str], covariance: Covariance, known: bool, simulation: Simulation = None, seed: int = 0) -> Analysis:
+def analyse(
+    X: np.ndarray,
+    names: list[str],
+    covariance: Covariance,
+    known: bool,
+    simulation: Simulation = None,
+    seed: int = 0,
+) -> Analysis:
     n, p = X.shape
     unit = 1.0 if known else np.abs(X).max() or 1.0
     Z, df = X / unit @ covariance.root, None if known else (n - 1) * p
@@ -62,22 +72,40 @@ def analyse(X: np.ndarray, names: list[str], covariance: Covariance, known: bool
 
     def cone_trial(name: str, about: str, V: object, gain: float, rest: float) -> Trial:
         t = gain if known else share(gain, rest + within)
-        return Trial(name, about, float(t), by_formula("cone.pvalue", simulation, V=V, t=t, df=df), null, ordered)
+        return Trial(
+            name,
+            about,
+            float(t),
+            by_formula("cone.pvalue", simulation, V=V, t=t, df=df),
+            null,
+            ordered,
+        )
 
     usual = float(z @ z) if known else float((n - 1) * z @ z / within)
 
     def follmann(name: str, about: str, direction: float) -> Trial:
-        significance = by_formula("follmann.pvalue", p=p, t=usual, df=df) if direction > 0 else counted(1)
+        significance = (
+            by_formula("follmann.pvalue", p=p, t=usual, df=df) if direction > 0 else counted(1)
+        )
         return Trial(name, about, usual * bool(direction > 0), significance, null, ordered)
 
     standard = X / unit / np.sqrt(covariance.V.diagonal())
     largest = np.sqrt(n) * standard.mean(axis=0).max() / (1 if df is None else np.sqrt(within / df))
     trials = [
-        cone_trial("kudo" if known else "shorack", "likelihood ratio test", covariance.exact, gain, unmet),
+        cone_trial(
+            "kudo" if known else "shorack", "likelihood ratio test", covariance.exact, gain, unmet
+        ),
         cone_trial("tgg", "Tang-Gnecco-Geller test", np.eye(p), positive, negative),
         follmann("follmann", "the usual test, if the means have a positive sum", X.sum()),
         follmann("follmann-modified", "the same for the whitened means", z.sum()),
-        Trial("boyett-shuster", "sign flips of the largest standardised mean", largest, lambda: _permutation(standard, seed), "each row is symmetric about 0", "some mean is positive"),
+        Trial(
+            "boyett-shuster",
+            "sign flips of the largest standardised mean",
+            largest,
+            lambda: _permutation(standard, seed),
+            "each row is symmetric about 0",
+            "some mean is positive",
+        ),
         Trial(
             "chi2" if known else "f",
             "the usual test, which ignores the signs",
@@ -89,11 +117,20 @@ def analyse(X: np.ndarray, names: list[str], covariance: Covariance, known: bool
     ]
     rows = zip(names, X.mean(axis=0), mix * unit / np.sqrt(n), strict=True)
     first, second = covariance.chances
-    notes = [f"Of Follmann's two tests, CSW's rule prefers {'follmann' if first > second else 'follmann-modified'} for this V."]
+    notes = [
+        (
+            "Of Follmann's two tests, CSW's rule prefers "
+            f"{'follmann' if first > second else 'follmann-modified'} for this V."
+        )
+    ]
     return Analysis(
         f"One-sided tests of a mean vector, V known{'' if known else ' up to a constant'}",
         trials,
-        {"estimates": [{"column": name, "mean": mean, "restricted": held} for name, mean, held in rows]},
+        {
+            "estimates": [
+                {"column": name, "mean": mean, "restricted": held} for name, mean, held in rows
+            ]
+        },
         notes if abs(first - second) > 1e-12 else [],
         int(np.clip(15 - np.log10(np.linalg.cond(covariance.root)), 1, 12)),
     )

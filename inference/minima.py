@@ -36,12 +36,21 @@ class _Problem:
         if self.last is None or self.last[0] != u.tobytes():
             k, beta = len(u), self.fit.beta + self.fit.spread @ u
             steps = 1e-6 * (np.abs(beta) + 1e-3 * np.abs(self.fit.spread).max(axis=1))
-            points = beta[:, None] + steps[:, None] * np.hstack([np.zeros((k, 1)), np.eye(k), -np.eye(k)])
+            points = beta[:, None] + steps[:, None] * np.hstack(
+                [np.zeros((k, 1)), np.eye(k), -np.eye(k)]
+            )
             values = {coefficient(i): row for i, row in enumerate(points)}
             try:
-                found = np.array([np.broadcast_to(over_arrays(c.expr, values), 2 * k + 1) for c in self.constraints])
+                found = np.array(
+                    [
+                        np.broadcast_to(over_arrays(c.expr, values), 2 * k + 1)
+                        for c in self.constraints
+                    ]
+                )
             except (Unsettled, ValueError) as trouble:
-                raise InputError(f"cannot evaluate {in_words(self.constraints)}: {trouble}") from None
+                raise InputError(
+                    f"cannot evaluate {in_words(self.constraints)}: {trouble}"
+                ) from None
             slopes = (found[:, 1 : k + 1] - found[:, k + 1 :]) / (2 * steps)
             self.last = u.tobytes(), found[:, 0], slopes @ self.fit.spread
         return self.last[1:]
@@ -59,23 +68,43 @@ class _Problem:
             if not np.isfinite(values + norms).all():
                 return None
             norms[norms == 0] = 1
-            reach = max(1.0, np.linalg.norm(u), np.where(self.equal, np.abs(values), -values).dot(1 / norms))
+            distances = np.where(self.equal, np.abs(values), -values) / norms
+            reach = max(1.0, float(np.linalg.norm(u)), float(distances.max()))
 
-            def part(rows: np.ndarray, kind: str, reach: float = reach, norms: np.ndarray = norms) -> dict:
+            def part(
+                rows: np.ndarray, kind: str, reach: float = reach, norms: np.ndarray = norms
+            ) -> dict:
                 return {
                     "type": kind,
                     "fun": lambda x: (self.local(reach * x)[0] / norms / reach)[rows],
                     "jac": lambda x: (self.local(reach * x)[1] / norms[:, None])[rows],
                 }
 
-            parts = [part(rows, kind) for rows, kind in ((self.equal, "eq"), (~self.equal, "ineq")) if rows.any()]
+            parts = [
+                part(rows, kind)
+                for rows, kind in ((self.equal, "eq"), (~self.equal, "ineq"))
+                if rows.any()
+            ]
             options = {"ftol": 1e-14, "maxiter": 80}
-            u = reach * minimize(lambda x: (x @ x / 2, x), u / reach, jac=True, method="SLSQP", constraints=parts, options=options).x
+            u = (
+                reach
+                * minimize(
+                    lambda x: (x @ x / 2, x),
+                    u / reach,
+                    jac=True,
+                    method="SLSQP",
+                    constraints=parts,
+                    options=options,
+                ).x
+            )
         return u if np.isfinite(u).all() and self.is_feasible(u) else None
 
 
-def least(fit: Fit, constraints: list[Constraint], starts: int, seed: int, hint: np.ndarray | None = None) -> Minimum:
-    """`hint` is one more beta to start from. Linear constraints have one minimum, and need one start."""
+def least(
+    fit: Fit, constraints: list[Constraint], starts: int, seed: int, hint: np.ndarray | None = None
+) -> Minimum:
+    """`hint` is one more beta to start from. Linear constraints have one minimum, and need one
+    start."""
     k = len(fit.beta)
     problem = _Problem(fit, constraints)
     with np.errstate(all="ignore"):
@@ -87,12 +116,26 @@ def least(fit: Fit, constraints: list[Constraint], starts: int, seed: int, hint:
         for i in range(0 if is_linear else starts - 1):
             # Near the estimate, then at its own scale with any signs, then far out.
             near, wide = fit.beta + 3 * fit.spread @ rng.standard_normal(k), rng.standard_normal(k)
-            betas.append([near, wide * (np.abs(fit.beta) + errors), wide * 10 ** rng.uniform(-1, 1.5, k)][i % 3])
+            betas.append(
+                [near, wide * (np.abs(fit.beta) + errors), wide * 10 ** rng.uniform(-1, 1.5, k)][
+                    i % 3
+                ]
+            )
         ends = [problem.descend(np.linalg.solve(fit.spread, beta - fit.beta)) for beta in betas]
     found = sorted((u for u in ends if u is not None), key=lambda u: u @ u)
     if not found:
-        raise InputError(f"no coefficients were found that satisfy {in_words(constraints)}; the constraints may contradict or repeat each other")
+        raise InputError(
+            f"no coefficients were found that satisfy {in_words(constraints)}; "
+            "the constraints may contradict or repeat each other"
+        )
     best = float(found[0] @ found[0])
     agreeing = sum(u @ u <= best + 1e-6 * (1 + best) for u in found)
-    account = f"{len(found)} of {len(betas)} starts ended inside it, and {agreeing} reached the least sum of squares"
-    return Minimum(best, fit.beta + fit.spread @ found[0], "it is linear, so its minimum is global" if is_linear else account)
+    account = (
+        f"{len(found)} of {len(betas)} starts ended inside it, "
+        f"and {agreeing} reached the least sum of squares"
+    )
+    return Minimum(
+        best,
+        fit.beta + fit.spread @ found[0],
+        "it is linear, so its minimum is global" if is_linear else account,
+    )

@@ -38,10 +38,15 @@ def falling_order(cone: Cone, names: list[str]) -> list[int] | None:
     """The groups from greatest to least if the order is simple, and None for another tree."""
     for constraint, row, constant in zip(cone.constraints, cone.A, cone.c, strict=True):
         if constraint.is_equality or constant or sorted(row[row != 0]) != [-1, 1]:
-            raise InputError(f"{constraint} does not order two groups; `conecheck test regression` takes it")
+            raise InputError(
+                f"{constraint} does not order two groups; `conecheck test regression` takes it"
+            )
     if len(cone.A) < len(names) - 1:
         absent = [name for name, column in zip(names, cone.A.T, strict=True) if not column.any()]
-        raise InputError("the order must link all the groups" + f"; it leaves out {', '.join(absent)}" * bool(absent))
+        raise InputError(
+            "the order must link all the groups"
+            + f"; it leaves out {', '.join(absent)}" * bool(absent)
+        )
     below = dict(zip(cone.A.argmax(axis=1).tolist(), cone.A.argmin(axis=1).tolist(), strict=True))
     chain = list(set(below) - set(below.values()))[:1]
     while chain[-1] in below:
@@ -49,26 +54,51 @@ def falling_order(cone: Cone, names: list[str]) -> list[int] | None:
     return chain if len(chain) == len(names) else None
 
 
-def of_means(groups: Groups, cone: Cone, draws: int, seed: int, simulation: regression.Simulation = None) -> Analysis:
-    chain, m, S2 = falling_order(cone, groups.names), int(groups.n.sum()) - len(groups.n), groups.squares.sum()
+def of_means(
+    groups: Groups, cone: Cone, draws: int, seed: int, simulation: regression.Simulation = None
+) -> Analysis:
+    chain, m, S2 = (
+        falling_order(cone, groups.names),
+        int(groups.n.sum()) - len(groups.n),
+        groups.squares.sum(),
+    )
     if m < 1 or S2 < 1e-26:
-        raise InputError("no group has two observations that differ, so the variance cannot be estimated")
+        raise InputError(
+            "no group has two observations that differ, so the variance cannot be estimated"
+        )
     s = np.sqrt(S2 / m) * groups.unit
-    fit = Fit(groups.means * groups.unit, np.diag(s / np.sqrt(groups.n)), s, m, groups.digits(S2, m))
+    fit = Fit(
+        groups.means * groups.unit, np.diag(s / np.sqrt(groups.n)), s, m, groups.digits(S2, m)
+    )
     found = regression.analyse(fit, cone, groups.names, simulation)
-    null, ordered = "the means are equal", f"the means are in this order, and not all equal: {in_words(cone.constraints)}"
+    null, ordered = (
+        "the means are equal",
+        f"the means are in this order, and not all equal: {in_words(cone.constraints)}",
+    )
     by_name = {trial.name: replace(trial, null=null) for trial in found.trials}
-    found.title, found.trials = "Ordered means", [
-        replace(by_name["lr"], name="bartholomew", alternative=ordered),
-        replace(by_name["f-bar"], alternative=ordered),
-    ]
+    found.title, found.trials = (
+        "Ordered means",
+        [
+            replace(by_name["lr"], name="bartholomew", alternative=ordered),
+            replace(by_name["f-bar"], alternative=ordered),
+        ],
+    )
     if chain and len(chain) <= partial_orders.MAX_GROUPS:
-        found.trials += partial_orders.for_means(groups.n[chain], groups.means[chain], S2, draws, seed, null, ordered)
+        found.trials += partial_orders.for_means(
+            groups.n[chain], groups.means[chain], S2, draws, seed, null, ordered
+        )
     else:
-        found.notes.append(f"Shirahata's tests need a simple order of at most {partial_orders.MAX_GROUPS} groups.")
+        found.notes.append(
+            f"Shirahata's tests need a simple order of at most {partial_orders.MAX_GROUPS} groups."
+        )
     found.trials.append(replace(by_name["f"], alternative="the means are not all equal"))
     found.tables["estimates"] = [
-        {"group": row["coefficient"], "n": int(n), "mean": row["unrestricted"], "restricted": row["restricted"]}
+        {
+            "group": row["coefficient"],
+            "n": int(n),
+            "mean": row["unrestricted"],
+            "restricted": row["restricted"],
+        }
         for row, n in zip(found.tables["estimates"], groups.n, strict=True)
     ]
     return found
@@ -77,12 +107,32 @@ def of_means(groups: Groups, cone: Cone, draws: int, seed: int, simulation: regr
 def of_variances(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
     chain = falling_order(cone, groups.names)
     if not chain or len(chain) > partial_orders.MAX_GROUPS:
-        raise InputError(f"the tests of variances need a simple order of at most {partial_orders.MAX_GROUPS} groups")
+        raise InputError(
+            "the tests of variances need a simple order of at most "
+            f"{partial_orders.MAX_GROUPS} groups"
+        )
     for name, n, squares in zip(groups.names, groups.n, groups.squares, strict=True):
         if n < 2 or squares < 1e-28:
-            raise InputError(f"group {name} is too small for its variance: it needs two observations that differ")
+            raise InputError(
+                f"group {name} is too small for its variance: it needs two observations that differ"
+            )
     variances = groups.squares / (groups.n - 1)
     ordered = f"the variances are in this order, and not all equal: {in_words(cone.constraints)}"
-    trials = partial_orders.for_variances(groups.n[chain], variances[chain], draws, seed, "the variances are equal", ordered)
-    rows = [{"group": groups.names[i], "n": int(groups.n[i]), "standard_deviation": np.sqrt(variances[i]) * groups.unit} for i in chain]
-    return Analysis("Ordered variances", trials, {"estimates": rows}, list(cone.notes), groups.digits(variances.min(), 1))
+    trials = partial_orders.for_variances(
+        groups.n[chain], variances[chain], draws, seed, "the variances are equal", ordered
+    )
+    rows = [
+        {
+            "group": groups.names[i],
+            "n": int(groups.n[i]),
+            "standard_deviation": np.sqrt(variances[i]) * groups.unit,
+        }
+        for i in chain
+    ]
+    return Analysis(
+        "Ordered variances",
+        trials,
+        {"estimates": rows},
+        list(cone.notes),
+        groups.digits(variances.min(), 1),
+    )

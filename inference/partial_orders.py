@@ -41,22 +41,40 @@ def _simulated(seen: np.ndarray, drawn: np.ndarray) -> tuple[float, float, list[
         points = np.column_stack([seen, batch])
         t = values("shirahata.statistics", A=_dominated(-points), B=_dominated(points))
         ranks.append((t <= t[:, :1]).mean(axis=1))
-    A, B = (((side * drawn.T >= side * seen).all(axis=1).sum() + 0.5) / (drawn.shape[1] + 1) for side in (1, -1))
+    A, B = (
+        ((side * drawn.T >= side * seen).all(axis=1).sum() + 0.5) / (drawn.shape[1] + 1)
+        for side in (1, -1)
+    )
     return A, B, [_proportion(column, drawn.shape[1]) for column in np.array(ranks).T]
 
 
-def _trials(A: float, B: float, significances: list[Significance], simulated: bool, *hypotheses: str) -> list[Trial]:
+def _trials(
+    A: float, B: float, significances: list[Significance], simulated: bool, null: str, ordered: str
+) -> list[Trial]:
     bounds = {"p_at_least": A, "p_at_most": 1 - B}
     statistics = values("shirahata.statistics", A=np.array(A), B=np.array(B))
     return [
-        Trial(f"t{i + 1}", f"Shirahata's {ABOUT[i]}", float(t), p, *hypotheses, more=bounds, digits=2 if simulated else 8)  # type: ignore[misc, arg-type]
+        Trial(
+            f"t{i + 1}",
+            f"Shirahata's {ABOUT[i]}",
+            float(t),
+            p,
+            null,
+            ordered,
+            more=bounds,
+            digits=2 if simulated else 8,
+        )
         for i, (t, p) in enumerate(zip(statistics, significances, strict=True))
     ]
 
 
 def _in_plane(problem: str, data: dict) -> tuple[float, float, list[Significance]]:
     A, B = (value(f"shirahata.{problem}_{part}", **data) for part in "ab")
-    return A, B, [by_formula(f"shirahata.{problem}_significance", i=i, **data) for i in (1, 2, 3, 4)]
+    return (
+        A,
+        B,
+        [by_formula(f"shirahata.{problem}_significance", i=i, **data) for i in (1, 2, 3, 4)],
+    )
 
 
 def _on_line(significance: Significance) -> tuple[float, float, list[Significance]]:
@@ -64,7 +82,9 @@ def _on_line(significance: Significance) -> tuple[float, float, list[Significanc
     return float(significance()), 1 - float(significance()), [significance] * 4
 
 
-def for_means(n: np.ndarray, means: np.ndarray, S2: float, draws: int, seed: int, *hypotheses: str) -> list[Trial]:
+def for_means(
+    n: np.ndarray, means: np.ndarray, S2: float, draws: int, seed: int, null: str, ordered: str
+) -> list[Trial]:
     data = {"n": n, "means": means, "S2": S2}
     contrast = by_formula("shirahata.contrast_pvalue", **data)
     if len(n) <= 3:
@@ -72,14 +92,28 @@ def for_means(n: np.ndarray, means: np.ndarray, S2: float, draws: int, seed: int
     else:
         rng = np.random.default_rng(seed)
         averages = rng.standard_normal((len(n), draws)) / np.sqrt(n)[:, None]
-        t = values("shirahata.t", n=tuple(n), means=tuple(averages), S2=rng.chisquare(n.sum() - len(n), draws))
+        t = values(
+            "shirahata.t",
+            n=tuple(n),
+            means=tuple(averages),
+            S2=rng.chisquare(n.sum() - len(n), draws),
+        )
         seen = value("shirahata.transform", n=n, t=value("shirahata.t", **data))
         found = _simulated(seen, values("shirahata.transform", n=tuple(n), t=tuple(t)))
-    trend = Trial("contrast", "t test of a linear trend", value("shirahata.contrast", **data), contrast, *hypotheses)  # type: ignore[arg-type]
-    return [*_trials(*found, len(n) > 3, *hypotheses), trend]
+    trend = Trial(
+        "contrast",
+        "t test of a linear trend",
+        value("shirahata.contrast", **data),
+        contrast,
+        null,
+        ordered,
+    )
+    return [*_trials(*found, len(n) > 3, null, ordered), trend]
 
 
-def for_variances(n: np.ndarray, variances: np.ndarray, draws: int, seed: int, null: str, ordered: str) -> list[Trial]:
+def for_variances(
+    n: np.ndarray, variances: np.ndarray, draws: int, seed: int, null: str, ordered: str
+) -> list[Trial]:
     data = {"n": n, "variances": variances}
 
     @cache
@@ -92,10 +126,25 @@ def for_variances(n: np.ndarray, variances: np.ndarray, draws: int, seed: int, n
 
         def by_draws() -> Estimate:
             extreme = values(f"shirahata.{name}", n=tuple(n), variances=drawn()) >= seen - 1e-10
-            return _proportion(np.array([(part.sum() + 1 / BATCHES) / (len(part) + 1 / BATCHES) for part in np.array_split(extreme, BATCHES)]), draws)()
+            return _proportion(
+                np.array(
+                    [
+                        (part.sum() + 1 / BATCHES) / (len(part) + 1 / BATCHES)
+                        for part in np.array_split(extreme, BATCHES)
+                    ]
+                ),
+                draws,
+            )()
 
         exact = by_formula(f"shirahata.{name}_significance", **data)
-        return Trial(name, about, seen if seen > 1e-12 else 0, exact if len(n) == 3 else by_draws, null, alternative)
+        return Trial(
+            name,
+            about,
+            seen if seen > 1e-12 else 0,
+            exact if len(n) == 3 else by_draws,
+            null,
+            alternative,
+        )
 
     if len(n) <= 3:
         ratio = by_tail(f_sf, variances[0] / variances[1], n[0] - 1, n[1] - 1)
@@ -107,5 +156,9 @@ def for_variances(n: np.ndarray, variances: np.ndarray, draws: int, seed: int, n
     return [
         *_trials(*found, len(n) > 3, null, ordered),
         competitor("lr", "likelihood ratio test", ordered),
-        competitor("bartlett", "Bartlett's test, which ignores the order", "the variances are not all equal"),
+        competitor(
+            "bartlett",
+            "Bartlett's test, which ignores the order",
+            "the variances are not all equal",
+        ),
     ]

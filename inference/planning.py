@@ -44,15 +44,23 @@ class Study:
         if not alpha < target < 1:
             raise InputError(f"power = {target} violates alpha < power < 1")
         if (self.theta < 0).any() or not self.theta.any():
-            raise InputError("the effect must lie in the alternative: in the stated order, and not 0")
+            raise InputError(
+                "the effect must lie in the alternative: in the stated order, and not 0"
+            )
         lam = self.theta @ np.linalg.solve(self.V, self.theta)
-        low = next(n for n in range(MAX_DEGREES) if self.df(n + 1) is None or (self.df(n + 1) or 0) >= 1)
+        low = next(
+            n for n in range(MAX_DEGREES) if self.df(n + 1) is None or (self.df(n + 1) or 0) >= 1
+        )
         high = max(low + 1, int(min(4 / lam, 1e15)))
         while (self.df(high) or 0) <= MAX_DEGREES and high * lam <= 1000:
             if self.power(test, high, alpha).value >= target:
                 while high - low > 1:
                     middle = (low + high) // 2
-                    low, high = (low, middle) if self.power(test, middle, alpha).value >= target else (middle, high)
+                    low, high = (
+                        (low, middle)
+                        if self.power(test, middle, alpha).value >= target
+                        else (middle, high)
+                    )
                 return high
             low, high = high, 2 * high
         return None
@@ -66,13 +74,31 @@ def _check_sigma(sigma: float) -> None:
 def regression(V: np.ndarray, gamma: np.ndarray, sigma: float, free: int) -> Study:
     """V is the covariance of the estimate of gamma from one row, and `free` counts coefficients."""
     _check_sigma(sigma)
-    return Study("Constrained regression", "rows", V, gamma / sigma, lambda n: n - free, {"lr": "cone.power", "f": ""})
+    return Study(
+        "Constrained regression",
+        "rows",
+        V,
+        gamma / sigma,
+        lambda n: n - free,
+        {"lr": "cone.power", "f": ""},
+    )
 
 
 def mean(V: np.ndarray, theta: np.ndarray, known: bool) -> Study:
-    rivals = {"tgg": "tgg.power", "follmann": "follmann.power", "follmann-modified": "follmann.modified_power"}
+    rivals = {
+        "tgg": "tgg.power",
+        "follmann": "follmann.power",
+        "follmann-modified": "follmann.modified_power",
+    }
     tests = {"kudo" if known else "shorack": "cone.power", **rivals, "chi2" if known else "f": ""}
-    return Study("One-sided tests of a mean vector", "rows", V, theta, lambda n: None if known else (n - 1) * len(V), tests)
+    return Study(
+        "One-sided tests of a mean vector",
+        "rows",
+        V,
+        theta,
+        lambda n: None if known else (n - 1) * len(V),
+        tests,
+    )
 
 
 def order(means: np.ndarray, sigma: float, tree: bool, allocation: np.ndarray) -> Study:
@@ -80,8 +106,17 @@ def order(means: np.ndarray, sigma: float, tree: bool, allocation: np.ndarray) -
     _check_sigma(sigma)
     k = len(means)
     if k < 2 or len(allocation) != k or (allocation < 1).any() or (allocation % 1).any():
-        raise InputError("give at least two means, and a whole number of at least 1 for each in the allocation")
+        raise InputError(
+            "give at least two means, and a whole number of at least 1 for each in the allocation"
+        )
     D = np.eye(k)[1:] - np.eye(k)[0] if tree else np.diff(np.eye(k), axis=0)
     unit = "observations a group" if (allocation == 1).all() else "times the allocation"
     tests = {"bartholomew": "cone.power", "f": ""}
-    return Study("Ordered means", unit, D / allocation @ D.T, D @ means / sigma, lambda n: n * int(allocation.sum()) - k, tests)
+    return Study(
+        "Ordered means",
+        unit,
+        D / allocation @ D.T,
+        D @ means / sigma,
+        lambda n: n * int(allocation.sum()) - k,
+        tests,
+    )

@@ -47,25 +47,67 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
     lost = float(z[:r] @ z[:r]) + unmet
 
     given = f"the constraints hold: {in_words(cone.constraints)}"
-    flat = "all constraints hold as equalities: " + "; ".join(f"{c.left} == {c.right}" for c in cone.constraints)
-    ordered, free = f"{given}, with at least one inequality strict", "the coefficients are unrestricted"
+    flat = "all constraints hold as equalities: " + "; ".join(
+        f"{c.left} == {c.right}" for c in cone.constraints
+    )
+    ordered, free = (
+        f"{given}, with at least one inequality strict",
+        "the coefficients are unrestricted",
+    )
     F = float(z @ z) / (r + q)
-    trials = [Trial("f", "F test, which ignores the signs", F, by_tail(f_sf, F, r + q, m), flat, free)]
+    trials = [
+        Trial("f", "F test, which ignores the signs", F, by_tail(f_sf, F, r + q, m), flat, free)
+    ]
     if q:
         V, E = triangle[r:, r:].T @ triangle[r:, r:], share(gain, m + lost)
         along = _best_direction(edges) @ z[r:]
         rest = z[r:] - along * _best_direction(edges)
         directed = along / np.sqrt((m + z[:r] @ z[:r] + rest @ rest) / (m + r + q - 1))
         trials = [
-            Trial("lr", "likelihood ratio test, E-bar^2", float(E), by_formula("cone.pvalue", simulation, V=V, t=E, df=m + r), flat, ordered),
-            Trial("f-bar", "F-bar, with the unrestricted variance", gain, by_formula("cone.f_pvalue", simulation, V=V, t=gain, df=m, r=0), flat, ordered),
-            Trial("directed-t", "t test in the most central direction", directed, by_tail(t_sf, directed, m + r + q - 1), flat, ordered),
+            Trial(
+                "lr",
+                "likelihood ratio test, E-bar^2",
+                float(E),
+                by_formula("cone.pvalue", simulation, V=V, t=E, df=m + r),
+                flat,
+                ordered,
+            ),
+            Trial(
+                "f-bar",
+                "F-bar, with the unrestricted variance",
+                gain,
+                by_formula("cone.f_pvalue", simulation, V=V, t=gain, df=m, r=0),
+                flat,
+                ordered,
+            ),
+            Trial(
+                "directed-t",
+                "t test in the most central direction",
+                directed,
+                by_tail(t_sf, directed, m + r + q - 1),
+                flat,
+                ordered,
+            ),
             *trials,
-            Trial("type-b", "F-bar against the constraints", lost, by_formula("cone.f_pvalue", simulation, V=edges.T @ edges, t=lost, df=m, r=r), given, "at least one constraint is violated"),
+            Trial(
+                "type-b",
+                "F-bar against the constraints",
+                lost,
+                by_formula("cone.f_pvalue", simulation, V=edges.T @ edges, t=lost, df=m, r=r),
+                given,
+                "at least one constraint is violated",
+            ),
         ]
     if q and not r:
-        null, strict = "at least one inequality is violated or an equality", "every inequality holds strictly"
-        trials.append(Trial("type-c", "the least t statistic", t.min(), by_tail(t_sf, t.min(), m), null, strict))
+        null, strict = (
+            "at least one inequality is violated or an equality",
+            "every inequality holds strictly",
+        )
+        trials.append(
+            Trial(
+                "type-c", "the least t statistic", t.min(), by_tail(t_sf, t.min(), m), null, strict
+            )
+        )
 
     held = np.concatenate([np.zeros(r), mix])
     restricted = fit.beta + fit.spread @ basis @ (whiten @ held - z) * (lost > 0)
@@ -73,7 +115,8 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
     errors = np.hypot.reduce(fit.spread, axis=1)
     tables = {
         "constraints": [
-            {"constraint": str(c), "t": x, "binds": bool(h == 0)} for c, x, h in zip(cone.constraints, t, held, strict=True)
+            {"constraint": str(c), "t": x, "binds": bool(h == 0)}
+            for c, x, h in zip(cone.constraints, t, held, strict=True)
         ],
         "estimates": [
             {"coefficient": name, "unrestricted": b, "standard_error": abs(e), "restricted": held_b}

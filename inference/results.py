@@ -58,7 +58,9 @@ def precise(expr: sp.Expr, values: Any) -> Estimate:
         return shortfall.best
 
 
-def by_formula(id: str, simulation: tuple[int, int] | None = None, /, **given: Any) -> Callable[[], Estimate]:
+def by_formula(
+    id: str, simulation: tuple[int, int] | None = None, /, **given: Any
+) -> Callable[[], Estimate]:
     """A formula's value. A cone formula is simulated instead if draws and a seed are given."""
 
     def compute() -> Estimate:

@@ -145,7 +145,8 @@ class Band:
         return None
 
     def dip(self, *three: tuple[arb, arb]) -> tuple[arb, arb] | None:
-        """A point of the other sign, if |gap| has a minimum here that is deep enough to hide one."""
+        """A point of the other sign, if |gap| has a minimum here that is deep enough to hide
+        one."""
         left, middle, right = three
         for _ in range(ctx.prec):
             sides = sorted([abs(left[1]), abs(right[1])])
@@ -170,7 +171,9 @@ def _integrate(band: Band, f: Callable[[arb, arb], arb], centre: arb, bits: int)
 
     def add(panels: list[Panel]) -> None:
         for panel in panels:
-            gauss, lobatto = (sum(w * f(x, h) for x, w, h in rule) for rule in panel.samples)
+            gauss, lobatto = (
+                sum((w * f(x, h) for x, w, h in rule), arb(0)) for rule in panel.samples
+            )
             heapq.heappush(heap, (-(gauss - lobatto).abs_lower(), next(order), gauss, panel))
 
     first = last = math.floor(float(centre) / WIDTH)

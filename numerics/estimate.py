@@ -66,7 +66,8 @@ class Estimate:
         return decimal(self.lower, digits) == decimal(self.upper, digits)
 
     def text(self, digits: int) -> str:
-        """Up to so many digits: fewer if fewer are right. A standard error takes up the last two."""
+        """Up to so many digits: fewer if fewer are right. A standard error takes up the last
+        two."""
         known = self.digits
         if self.is_simulated and self.value and self.radius:
             known = int(mp.floor(mp.log10(abs(self.value))) - mp.floor(mp.log10(self.radius))) + 2

@@ -82,7 +82,9 @@ ENGINES: dict[str, Callable[[sp.Expr, Inputs, int, int], tuple[Value, bool]]] = 
 }
 
 
-def estimate(expr: sp.Expr, inputs: Inputs, digits: int = 20, engine: str = "mpmath", passes: int = 100) -> Value:
+def estimate(
+    expr: sp.Expr, inputs: Inputs, digits: int = 20, engine: str = "mpmath", passes: int = 100
+) -> Value:
     """An Estimate, or a tuple of them, with so many correct digits; else a PrecisionError."""
     digits = check_digits(digits)
     if engine not in ENGINES:

@@ -1,4 +1,5 @@
-"""Products of powers and gamma functions, rewritten through logarithms so that doubles hold them."""
+"""Products of powers and gamma functions, rewritten through logarithms so that doubles hold
+them."""
 
 from functools import lru_cache
 

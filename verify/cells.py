@@ -70,12 +70,12 @@ class Recipe:
         """The names that the formula itself mentions."""
         if formula := self.declared:
             return list(formula.names)
-        sides = [parse.expression(side) for side in self._sides()]
+        sides = [parse.expression(side) for side in self.sides()]
         return sorted(
             {symbol.name for side in sides for symbol in side.free_symbols} - {self.solve}
         )
 
-    def _sides(self) -> list[str]:
+    def sides(self) -> list[str]:
         sides = re.split("==?", str(self.formula))
         if len(sides) > 2:
             raise InputError("an equation has exactly one '='")
@@ -115,7 +115,7 @@ class Recipe:
         if formula := self.declared:
             given = {name: self.closed(name) for name in formula.names if name in self.names}
             return formula.working, inputs.bind(formula, given)
-        sides = [self.expand(side) for side in self._sides()]
+        sides = [self.expand(side) for side in self.sides()]
         if not self.solve:
             return _closed(sides[0]), {}
         if not any(side.has(sp.Symbol(self.solve)) for side in sides):

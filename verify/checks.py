@@ -21,7 +21,8 @@ class Settings:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`status` is "passed", "failed", "undecided", or "finding" for a paper's claim that is false."""
+    """`status` is "passed", "failed", "undecided", or "finding" for a paper's claim that is
+    false."""
 
     status: str
     detail: str

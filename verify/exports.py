@@ -40,7 +40,8 @@ def runner(target: str) -> list[str]:
 
 
 def suite(formula: Formula, examples: int, seed: int, tolerance: float, jobs: int | None) -> Suite:
-    """The error is absolute for a series or an integral, and relative for closed forms and roots."""
+    """The error is absolute for a series or an integral, and relative for closed forms and
+    roots."""
     cases = implementations.cases(formula, examples, seed, jobs)
     cases = [case for case in cases if np.isfinite(case.expected.astype(float)).all()]
     absolute = unfold(formula.working).has(Series, Integral)
@@ -51,14 +52,18 @@ def _execute(command: Sequence[str | Path], folder: str) -> subprocess.Completed
     try:
         return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=PATIENCE)
     except subprocess.TimeoutExpired:
-        raise InputError(f"the exported code did not finish in {PATIENCE} s; use fewer --examples") from None
+        raise InputError(
+            f"the exported code did not finish in {PATIENCE} s; use fewer --examples"
+        ) from None
 
 
 def measure(code: str, target: str, suites: Sequence[Suite]) -> list[ImplementationCheck]:
     command, suffix = runner(target), SUFFIXES[target]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"exported{suffix}").write_text(code, encoding="utf-8")
-        Path(folder, f"tests{suffix}").write_text(harnesses.program(target, suites, f"exported{suffix}"))
+        Path(folder, f"tests{suffix}").write_text(
+            harnesses.program(target, suites, f"exported{suffix}")
+        )
         if target == "c":
             done = _execute([*command, *C_FLAGS, "tests.c", "-o", "tests", "-lm"], folder)
             done = done if done.returncode else _execute([Path(folder, "tests"), "values"], folder)
@@ -68,7 +73,12 @@ def measure(code: str, target: str, suites: Sequence[Suite]) -> list[Implementat
     results = []
     for one in suites:
         found = [next(lines, None) for _ in one.cases]
-        answers = [f"it did not run: {done.stderr.strip()[-400:]}" if line is None else np.array(line.split(), dtype=float).squeeze().tolist() for line in found]
+        answers = [
+            f"it did not run: {done.stderr.strip()[-400:]}"
+            if line is None
+            else np.array(line.split(), dtype=float).squeeze().tolist()
+            for line in found
+        ]
         results.append(implementations.worst(one.cases, answers, one.tolerance, one.absolute))
     return results
 
@@ -81,7 +91,8 @@ def evidence(one: Suite, result: ImplementationCheck, seed: int) -> str:
             ranges.setdefault(name, []).append(x)
     region = ", ".join(f"{min(xs):.7g} <= {name} <= {max(xs):.7g}" for name, xs in ranges.items())
     return (
-        f"{'Checked' if result.passed else 'FAILED its check'} at {result.points} points (seed {seed}) with "
+        f"{'Checked' if result.passed else 'FAILED its check'} at {result.points} points "
+        f"(seed {seed}) with "
         f"{region}: worst {'absolute' if one.absolute else 'relative'} error {result.error:.1e}, "
         f"tolerance {one.tolerance:g}."
     )

@@ -30,14 +30,23 @@ def _calls(suites: Sequence[Suite], infinity: str) -> list[tuple[str, str, list[
             arguments += [infinity] * (suite.arity - len(arguments))
             values = [x if abs(float(x)) > 1e-300 else "0" for x in case.expected.flat]
             size = max(abs(float(x)) for x in values)
-            scale = max(size, 1 if suite.absolute else 1e-290) if case.expected.astype(float).any() else 1
+            scale = (
+                max(size, 1 if suite.absolute else 1e-290)
+                if case.expected.astype(float).any()
+                else 1
+            )
             if math.isfinite(size):
-                found.append((suite.function, ", ".join(arguments), values, f"{suite.tolerance * scale:.3g}"))
+                found.append(
+                    (suite.function, ", ".join(arguments), values, f"{suite.tolerance * scale:.3g}")
+                )
     return found
 
 
 def _c(suites: Sequence[Suite], file: str) -> str:
-    checks = "\n".join(f"    CHECK({f}({args}), {float(values[0])!r}, {slack});" for f, args, values, slack in _calls(suites, "INFINITY"))
+    checks = "\n".join(
+        f"    CHECK({f}({args}), {float(values[0])!r}, {slack});"
+        for f, args, values, slack in _calls(suites, "INFINITY")
+    )
     return f"""// Tests of {file}, with reference values from conecheck. Compile this file alone, with -lm.
 
 #include <stdio.h>
@@ -64,7 +73,10 @@ int main(int argc, char **argv) {{
 
 
 def _r(suites: Sequence[Suite], file: str) -> str:
-    checks = "\n".join(f"check({f}({args}), c({', '.join(values)}), {slack})" for f, args, values, slack in _calls(suites, "Inf"))
+    checks = "\n".join(
+        f"check({f}({args}), c({', '.join(values)}), {slack})"
+        for f, args, values, slack in _calls(suites, "Inf")
+    )
     return f"""# Tests of {file}, with reference values from conecheck. Run with Rscript.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
@@ -87,8 +99,11 @@ quit(status = as.integer(failures > 0))
 
 
 def _python(suites: Sequence[Suite], file: str) -> str:
-    cases = "\n".join(f'    ("{f}", [{args}], [{", ".join(values)}], {slack}),' for f, args, values, slack in _calls(suites, "inf"))
-    return f'''# Tests of {file}, with reference values from conecheck. Run this file, or use pytest.
+    cases = "\n".join(
+        f'    ("{f}", [{args}], [{", ".join(values)}], {slack}),'
+        for f, args, values, slack in _calls(suites, "inf")
+    )
+    return f"""# Tests of {file}, with reference values from conecheck. Run this file, or use pytest.
 
 import runpy
 import sys
@@ -120,7 +135,7 @@ def test_reference_values(verbose=False):
 
 if __name__ == "__main__":
     test_reference_values(verbose=len(sys.argv) > 1)
-'''
+"""
 
 
 def program(target: str, suites: Sequence[Suite], file: str) -> str:

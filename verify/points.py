@@ -108,7 +108,8 @@ def sample(
         point = next((point for point in proposals if is_valid(formula, point)), None)
         if point is None:
             raise InputError(
-                f"no point was found that meets the conditions of {formula.id}; give its domains a `usual` range"
+                f"no point was found that meets the conditions of {formula.id}; "
+                "give its domains a `usual` range"
             )
         yield point
 

@@ -7,7 +7,7 @@ from functools import cache, partial
 
 from conecheck.derivations import catalogue
 from conecheck.derivations.errors import InputError, unknown
-from conecheck.verify import comparisons, parallel, simulations
+from conecheck.verify import comparisons, data_tests, parallel, simulations
 from conecheck.verify.checks import Check, Outcome, Settings
 from conecheck.verify.claims.registry import claims
 from conecheck.verify.proofs.registry import proofs
@@ -17,7 +17,8 @@ MAX_EXAMPLES = 100_000
 
 @dataclass(frozen=True)
 class Result:
-    """`passed` is true for the status "passed", and for "finding": a paper's claim that is false."""
+    """`passed` is true for the status "passed", and for "finding": a paper's claim that is
+    false."""
 
     id: str
     kind: str
@@ -33,7 +34,7 @@ def everything() -> dict[str, Check]:
     checks += [
         check for formula in catalogue.formulas().values() for check in comparisons.checks(formula)
     ]
-    checks += simulations.checks()
+    checks += [*simulations.checks(), *data_tests.checks()]
     checks += [claim.check for paper in catalogue.PAPERS for claim in claims(paper)]
     return {check.id: check for check in checks}
 

@@ -84,7 +84,7 @@ def _bartholomew(draws: int, rng: np.random.Generator) -> Rates:
 def _liu(draws: int, rng: np.random.Generator) -> Rates:
     s, d, mean = -1.2, 0.35, {"theta1": 2.5, "theta2": 0.8}
     h = liu.normals(s)
-    z = h @ (rng.standard_normal((2, 10 * draws)) + [[mean["theta1"]], [mean["theta2"]]])
+    z = h @ (rng.standard_normal((2, 10 * draws)) + np.array([[x] for x in mean.values()]))
     pair = {"z1": z[0], "z2": z[1], "alpha": ALPHA}
     test = {"s": s, "alpha": ALPHA, **mean}
     yield (
@@ -107,7 +107,8 @@ def _shirahata(draws: int, rng: np.random.Generator) -> Rates:
     on_means = {"n": n, "means": means, "S2": S2}
 
     def scores(averages: np.ndarray, within: np.ndarray | float) -> np.ndarray:
-        """The cumulative deviations from the grand mean, over the root of the whole sum of squares."""
+        """The cumulative deviations from the grand mean, over the root of the whole sum of
+        squares."""
         centred = averages - (averages @ n / n.sum())[..., None]
         return (
             np.cumsum(n * centred, axis=-1)[..., :2] / np.sqrt(within + centred**2 @ n)[..., None]
@@ -142,7 +143,8 @@ def compare(id: str, simulation: Simulation, draws: int, settings: Settings) -> 
         scores.append(abs(count - total * rate) / np.sqrt(total * rate * (1 - rate)))
     return verdict(
         True,
-        f"{len(scores)} rates, largest |z| {max(scores):.1f}; each has a false-alarm rate of {FALSE_ALARM:g}",
+        f"{len(scores)} rates, largest |z| {max(scores):.1f}; "
+        f"each has a false-alarm rate of {FALSE_ALARM:g}",
     )
 
 

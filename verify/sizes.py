@@ -38,7 +38,8 @@ class SizeCheck:
     def __str__(self) -> str:
         verdict = "No excess over" if self.passed else "The size exceeds"
         return (
-            f"{verdict} {self.alpha}{' was found' * self.passed}. At the worst point, {self.point!r}, "
+            f"{verdict} {self.alpha}{' was found' * self.passed}. At the worst point, "
+            f"{self.point!r}, "
             f"the rate was {self.rate:.4f} in {self.draws} fresh draws (at least {self.lower:.4f})."
         )
 
@@ -63,7 +64,8 @@ def _rejections(test: Test, point: Any, draws: int, rng: np.random.Generator) ->
         decisions = np.asarray(test(point, rng))
         if not decisions.size or not (decisions.dtype == bool or np.isin(decisions, (0, 1)).all()):
             raise InputError(
-                "the test must return True for a rejection and False otherwise, or an array of those"
+                "the test must return True for a rejection and False otherwise, "
+                "or an array of those"
             )
         count, total = count + int(decisions.sum()), total + decisions.size
     return count, total

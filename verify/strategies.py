@@ -42,7 +42,8 @@ def correlation_matrices(
 def designs(
     draw: st.DrawFn, *, min_columns: int = 2, max_columns: int = 5, max_spare_rows: int = 12
 ) -> np.ndarray:
-    """Regressor matrices of full column rank, with correlated columns and more rows than columns."""
+    """Regressor matrices of full column rank, with correlated columns and more rows than
+    columns."""
     R = draw(correlation_matrices(min_size=min_columns, max_size=max_columns, edges=False))
     n = len(R) + draw(st.integers(1, max_spare_rows))
     noise = np.random.default_rng(draw(st.integers(0, 999))).standard_normal((n, len(R)))

@@ -126,7 +126,7 @@ def power_with(mean_of_L: Expr) -> Expr:
 
 
 spread = sqrt(quadratic(ones(size(V)), V))
-GENERAL = {V: Covariance(), theta: MEANS, alpha: HALF_LEVEL, df: Optional(DEGREES)}
+GENERAL: dict = {V: Covariance(), theta: MEANS, alpha: HALF_LEVEL, df: Optional(DEGREES)}
 
 power = Formula(
     id="follmann.power",

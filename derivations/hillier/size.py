@@ -37,20 +37,22 @@ def equation7(f: Expr) -> Expr:
     return a / (2 * pi) * f_sf(f, 2, m) + f_sf(2 * (m + 1) * f / m, 1, m + 1) / 2
 
 
-angle_excess = acos(rho12_3) + acos(rho13_2) + acos(rho23_1) - pi
+# The angles that weight the three terms of (8).
+A3 = Named("A3", acos(rho12_3) + acos(rho13_2) + acos(rho23_1) - pi)
+A2 = Named("A2", acos(rho12) + acos(rho13) + acos(rho23))
+A1 = Named("A1", acos(-rho12_3) + acos(-rho13_2) + acos(-rho23_1))
 
-# The same solid angle without the subtraction, which costs doubles their digits in a thin cone.
+# A3 is the cone's solid angle. In a thin cone, its subtraction would cost doubles their digits.
 volume = sqrt((1 - rho12**2) * (1 - rho13**2) * (1 - rho23_1**2))
 slant = sqrt(2) * sqrt((1 + rho12) * (1 + rho13) * (1 + rho23)) + 1 + rho12 + rho13 + rho23
-solid_angle = Named("E", 4 * atan(volume / slant))
+solid_angle = Named("A3", 4 * atan(volume / slant))
 
 
-def equation8(f: Expr, excess: Expr = angle_excess) -> Expr:
+def equation8(f: Expr, A3: Expr = A3) -> Expr:
     return (
-        excess * f_sf(f, 3, m)
-        + (acos(rho12) + acos(rho13) + acos(rho23))
-        * f_sf(Rational(3, 2) * (m + 1) * f / m, 2, m + 1)
-        + (acos(-rho12_3) + acos(-rho13_2) + acos(-rho23_1)) * f_sf(3 * (m + 2) * f / m, 1, m + 2)
+        A3 * f_sf(f, 3, m)
+        + A2 * f_sf(Rational(3, 2) * (m + 1) * f / m, 2, m + 1)
+        + A1 * f_sf(3 * (m + 2) * f / m, 1, m + 2)
     ) / (4 * pi)
 
 

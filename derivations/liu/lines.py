@@ -12,7 +12,7 @@ from conecheck.derivations.nodes import Piecewise
 from conecheck.derivations.vectors import entry, listed, size, square
 
 n, xbar, sxx, low, high = symbols("n xbar sxx low high")
-DESIGN = {
+DESIGN: dict = {
     n: Vector(Integer(2, 10**7, usual=(3, 12)), extra=1),
     xbar: Vector(Real(usual=(-1, 1)), extra=1),
     sxx: Vector(Real(0, usual=(2, 20)), extra=1),

@@ -45,7 +45,8 @@ def diamond(j: Expr, side: int) -> Expr:
 
 
 def curved(d: Expr) -> Tuple:
-    """l_1. Beyond the vertices t is the v of the slanted edge of L_s, so that P_s is a tail at t."""
+    """l_1. Beyond the vertices t is the v of the slanted edge of L_s, so that P_s is a tail at
+    t."""
     reach = sqrt(1 + s**2) * z_alpha
     return Tuple(
         (-reach - s * t, l1_left(norm_cdf(t), d), -oo, -z_alpha),

@@ -102,7 +102,7 @@ STEPS = ceiling(1 / (2 * alpha))
 
 c = Formula(
     id="liu.c",
-    title="c_s: the cones of L_s have their vertices at ±(c_s, z_alpha)",
+    title="c_s: the cones of L_s have their vertices at (c_s, z_alpha) and its negative",
     citation="Liu, Definition 2.1",
     expr=vertex(s, z_alpha),
     parameters={s: SLOPE, alpha: HALF_LEVEL},

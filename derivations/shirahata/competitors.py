@@ -12,8 +12,8 @@ from conecheck.derivations.shirahata.means import ESTIMABLE, R, k, m
 from conecheck.derivations.vectors import dot, entry, listed, over, size, sum_of, total
 
 n, means, S2, variances = symbols("n means S2 variances")
-MEANS = {"parameters": section2.DATA, "requires": (ESTIMABLE,), "example": section2.EXAMPLE}
-VARIANCES = {"parameters": section3.DATA, "example": section3.EXAMPLE}
+MEANS: dict = {"parameters": section2.DATA, "requires": (ESTIMABLE,), "example": section2.EXAMPLE}
+VARIANCES: dict = {"parameters": section3.DATA, "example": section3.EXAMPLE}
 
 
 @defined(r"\operatorname{falling}\left(#1; #2\right)")
@@ -97,9 +97,15 @@ contrast_pvalue = Formula(
 degrees = Named("nu", listed(section3.df, k))
 
 
+@defined(r"\operatorname{Ba}\left(#1; #2\right)")
+def deviance(variances: Expr, nu: Expr) -> Expr:
+    """Bartlett's statistic for variances on nu degrees of freedom."""
+    pooled = Named("s2", dot(nu, variances) / sum_of(nu))
+    return total(lambda i: entry(nu, i) * log(pooled / entry(variances, i)), size(nu))
+
+
 def bartlett_of(variances: Expr) -> Expr:
-    pooled = dot(degrees, variances) / m
-    return total(lambda i: entry(degrees, i) * log(pooled / entry(variances, i)), k)
+    return deviance(variances, degrees)
 
 
 def ratio_of(variances: Expr) -> Expr:

@@ -26,7 +26,7 @@ n, means, S2, t, s, delta, tbar, y = symbols("n means S2 t s delta tbar y")
 SIZES = Vector(Integer(1, 10**6, usual=(2, 7)), extra=1)
 POINT = Vector(Real(usual=(-1.5, 2)))
 INSIDE = Vector(Real(usual=(-0.5, 0.5)))
-DATA = {n: SIZES, means: Vector(Real(usual=(-1, 1)), extra=1), S2: Real(0, usual=(4, 20))}
+DATA: dict = {n: SIZES, means: Vector(Real(usual=(-1, 1)), extra=1), S2: Real(0, usual=(4, 20))}
 EXAMPLE = "n=[7,5,3] means=[0.8,0.4,0] S2=12"
 
 k = Named("k", size(n))

@@ -104,7 +104,7 @@ def means_point(x1: Expr, x2: Expr) -> tuple[Expr, Expr]:
     return wedge(x1, x2, r, m), marginal(x1, m) + marginal(x2, m)
 
 
-ON_MEANS = {"requires": (ESTIMABLE,), "citation": "Shirahata (2.1), (2.2) and (2.4), k = 3"}
+ON_MEANS: dict = {"requires": (ESTIMABLE,), "citation": "Shirahata (2.1), (2.2) and (2.4), k = 3"}
 
 means_a = Formula(
     id="shirahata.means_a",
@@ -151,7 +151,7 @@ squares = [nu * entry(variances, j) for j, nu in enumerate((nu1, nu2, nu3), star
 y1, y2, y3 = (Named(f"y{j}", part / sum(squares)) for j, part in enumerate(squares, start=1))
 
 
-def split(uniform: Expr, first: Expr, second: Expr, side: int = 1) -> tuple[Expr, ...]:
+def split(uniform: Expr, first: Expr, second: Expr, *, side: int = 1) -> tuple[Expr, ...]:
     """Two shares of a Beta(first, second). The second is the small one, unless side is -1."""
     small = beta_ppf(uniform, *(second, first)[::side])
     return (1 - small, small)[::side]
@@ -171,7 +171,7 @@ def variances_point(y2: Expr, y3: Expr) -> tuple[Expr, Expr]:
 
 
 drawn = drawn_shares(split(p, nu1, nu2 + nu3), split(q, nu2, nu3))
-ON_VARIANCES = {"parameters": VARIANCES, "example": section3.EXAMPLE}
+ON_VARIANCES: dict = {"parameters": VARIANCES, "example": section3.EXAMPLE}
 
 variances_a = Formula(
     id="shirahata.variances_a",
@@ -215,7 +215,7 @@ def quadrant(outer_side: int, inner_side: int) -> Expr:
     for uniform, shapes, side in ((p, (nu1, nu2 + nu3), outer_side), (q, (nu2, nu3), inner_side)):
         large, small = shapes[::side]
         chances.append(beta_cdf(small / (small + large), small, large))
-        shares.append(split(uniform * chances[-1], *shapes, side))
+        shares.append(split(uniform * chances[-1], *shapes, side=side))
     short = Named("Ba", bartlett_of(variances)) - bartlett_of(as_variances(drawn_shares(*shares)))
     return chances[0] * chances[1] * Area(short, p, q)
 

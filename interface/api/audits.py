@@ -16,7 +16,7 @@ from conecheck.reading import sheets, tables
 from conecheck.reading.directives import Settings
 from conecheck.reading.rows import make_row
 from conecheck.reading.sources import Options
-from conecheck.report import text
+from conecheck.report import corrected, grids, text
 from conecheck.report.findings import Audited
 from conecheck.verify import audit as engine_of_audit
 from conecheck.verify.audit import Cell
@@ -58,6 +58,23 @@ class Audit:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {"cells": [asdict(cell) for cell in self.cells], "notes": self.notes}
+
+    def _repr_html_(self) -> str:
+        return grids.fragment(self._parts)
+
+    def to_html(self) -> str:
+        """The report: one page that works offline."""
+        from conecheck.report import page  # It brings in matplotlib.
+
+        return page.render(self._parts, self.digits, self._command)
+
+    def to_csv(self) -> str:
+        """Every cell with its true value, a row each."""
+        return corrected.to_csv(self._parts)
+
+    def to_latex(self) -> str:
+        """The corrected tables, as a LaTeX document."""
+        return corrected.to_latex(self._parts)
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each cell. Numbers stay strings, with all digits."""

@@ -14,7 +14,9 @@ from conecheck.reading import frames
 from conecheck.reading.sources import Options
 
 
-def load(data: Any, names: Collection[str] | None, reading: dict[str, Any]) -> tuple[Any, list[str]]:
+def load(
+    data: Any, names: Collection[str] | None, reading: dict[str, Any]
+) -> tuple[Any, list[str]]:
     """A file is read; anything else is passed on. `reading` holds the reader's options."""
     options = dict(reading)
     keep_case = options.pop("keep_case", False)
@@ -31,7 +33,10 @@ def array(name: str, given: Any, dimensions: int) -> np.ndarray:
     try:
         found = np.array(approximate(x, {x: inputs.exact(given)}), dtype=float, ndmin=dimensions)
     except (ValueError, PrecisionError) as error:
-        raise InputError(f"{name}: {error if isinstance(error, InputError) else 'it is not a regular array of numbers'}") from None
+        raise InputError(
+            f"{name}: "
+            f"{error if isinstance(error, InputError) else 'it is not a regular array of numbers'}"
+        ) from None
     if found.ndim != dimensions or not found.size or not np.isfinite(found).all():
         raise InputError(f"{name} must be a {['finite number', 'vector', 'matrix'][dimensions]}")
     return found

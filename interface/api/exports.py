@@ -41,7 +41,10 @@ def produce(
     result = Export(targets.source(chosen, to))
     files: dict[writing.Location, str] = {} if path is None else {path: ""}
     if tests and (path is None or not re.fullmatch(r"[\w .+-]+", Path(path).name)):
-        raise InputError("tests go beside the code: give -o PATH, with a name of letters, digits, '.', '-' and '_'")
+        raise InputError(
+            "tests go beside the code: give -o PATH, with a name of letters, digits, "
+            "'.', '-' and '_'"
+        )
     if not 0 < tolerance < 1:
         raise InputError("the tolerance must be between 0 and 1")
     test_path = Path(path).with_name(f"test_{Path(path).name}") if path and tests else None
@@ -55,7 +58,10 @@ def produce(
         if check:
             measured = exports.measure(result.source, to, suites)
             result.checks = {f.id: found for f, found in zip(chosen, measured, strict=True)}
-            said = {f.id: exports.evidence(s, result.checks[f.id], seed) for f, s in zip(chosen, suites, strict=True)}
+            said = {
+                f.id: exports.evidence(s, result.checks[f.id], seed)
+                for f, s in zip(chosen, suites, strict=True)
+            }
             result.source = targets.source(chosen, to, said)
         if path and test_path:
             files[test_path] = harnesses.program(to, suites, Path(path).name)

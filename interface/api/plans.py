@@ -31,14 +31,25 @@ def _regression(
     if data is None and not (model or constraints):
         if others < 0:
             raise InputError("others counts the other coefficients, and cannot be negative")
-        M = Covariance(np.eye(len(gamma)) if covariance is None else covariance, len(gamma), "effect").V
-        return planning.regression(np.linalg.inv(M), gamma, number("sigma", sigma), len(gamma) + others)
+        M = Covariance(
+            np.eye(len(gamma)) if covariance is None else covariance, len(gamma), "effect"
+        ).V
+        return planning.regression(
+            np.linalg.inv(M), gamma, number("sigma", sigma), len(gamma) + others
+        )
     if data is None or not model or not constraints or covariance is not None:
         raise InputError("a pilot design needs data, a model and constraints, and no covariance")
-    design = designs.design(load(data, designs.variables(model, False), reading)[0], model, response=False)
-    cone = cones.reduced(hypotheses.read(constraints, design.names, design.levels), len(design.names))
+    design = designs.design(
+        load(data, designs.variables(model, False), reading)[0], model, response=False
+    )
+    cone = cones.reduced(
+        hypotheses.read(constraints, design.names, design.levels), len(design.names)
+    )
     if len(gamma) != cone.inequalities:
-        raise InputError(f"effect must give the margin of each inequality: {hypotheses.in_words(cone.constraints[cone.equalities :])}")
+        raise InputError(
+            "effect must give the margin of each inequality: "
+            f"{hypotheses.in_words(cone.constraints[cone.equalities :])}"
+        )
     R, scale = fits.triangle([design.X], None)
     fits.condition(R, design.names)
     N, r = cone.A / scale @ np.linalg.inv(R), cone.equalities
@@ -48,9 +59,13 @@ def _regression(
 
 def _mean(theta: Any, V: Any = None, V0: Any = None) -> Study:
     if (V is None) == (V0 is None):
-        raise InputError("give either V, the known covariance matrix, or V0, whose scale will be estimated")
+        raise InputError(
+            "give either V, the known covariance matrix, or V0, whose scale will be estimated"
+        )
     theta = array("theta", theta, 1)
-    return planning.mean(Covariance(V0 if V is None else V, len(theta), "theta").V, theta, V is not None)
+    return planning.mean(
+        Covariance(V0 if V is None else V, len(theta), "theta").V, theta, V is not None
+    )
 
 
 def _order(means: Any, sigma: Any = 1, tree: bool = False, allocation: Any = None) -> Study:
@@ -59,7 +74,11 @@ def _order(means: Any, sigma: Any = 1, tree: bool = False, allocation: Any = Non
     return planning.order(means, number("sigma", sigma), tree, shares)
 
 
-STUDIES: dict[str, Callable[..., Study]] = {"regression": _regression, "mean": _mean, "order": _order}
+STUDIES: dict[str, Callable[..., Study]] = {
+    "regression": _regression,
+    "mean": _mean,
+    "order": _order,
+}
 
 
 def _study(test: str, design: dict[str, Any]) -> Study:
@@ -72,15 +91,24 @@ def _study(test: str, design: dict[str, Any]) -> Study:
     return STUDIES[test](**design)
 
 
-def _plan(study: Study, title: str, sizes: dict[str, int | None], alpha: float, notes: list[str]) -> Plan:
+def _plan(
+    study: Study, title: str, sizes: dict[str, int | None], alpha: float, notes: list[str]
+) -> Plan:
     powers = {name: None if n is None else study.power(name, n, alpha) for name, n in sizes.items()}
     floats = {name: None if p is None else float(p) for name, p in powers.items()}
     texts = {name: None if p is None else p.text(DIGITS) for name, p in powers.items()}
-    return Plan(f"{study.title}: {title} at the level {alpha:g}. n counts {study.unit}.", sizes, floats, texts, notes)
+    return Plan(
+        f"{study.title}: {title} at the level {alpha:g}. n counts {study.unit}.",
+        sizes,
+        floats,
+        texts,
+        notes,
+    )
 
 
 def power(test: str, *, n: int, alpha: float = 0.05, **design: Any) -> Plan:
-    """The exact power of the "regression", "mean" or "order" tests. See docs/data.md for `design`."""
+    """The exact power of the "regression", "mean" or "order" tests. See docs/data.md for
+    `design`."""
     check_level(alpha := number("alpha", alpha))
     if not isinstance(n, int | np.integer):
         raise InputError(f"n must be a whole number, not {n!r}")
@@ -96,7 +124,14 @@ def samplesize(test: str, *, power: float = 0.8, alpha: float = 0.05, **design: 
     sizes = {name: study.size(name, target, alpha) for name in study.tests}
     (best, n), *_, (usual, more) = sizes.items()
     if n is None:
-        raise InputError("the effect is too small or too large: the limits are 10^7 degrees of freedom and a noncentrality of 1000")
+        raise InputError(
+            "the effect is too small or too large: "
+            "the limits are 10^7 degrees of freedom and a noncentrality of 1000"
+        )
     notes = [f"{best} saves {1 - n / more:.0%} of the sample that {usual} needs."] if more else []
-    notes += [f"{name} does not reach this power within the limits." for name, size in sizes.items() if size is None]
+    notes += [
+        f"{name} does not reach this power within the limits."
+        for name, size in sizes.items()
+        if size is None
+    ]
     return _plan(study, f"the least n with a power of {target:g}", sizes, alpha, notes)

@@ -22,7 +22,8 @@ def _text(value: Any, digits: int) -> Any:
 
 @dataclass(frozen=True)
 class Test:
-    """`standard_error` is that of a simulated p-value. Liu's tests have a decision and no p-value."""
+    """`standard_error` is that of a simulated p-value. Liu's tests have a decision and no
+    p-value."""
 
     __test__ = False  # It is not a class for pytest to collect.
 
@@ -55,7 +56,17 @@ class Test:
             **{key: _text(float(x), own) for key, x in trial.more.items()},
         }
         p_value = float(p) if p else None
-        return cls(trial.name, float(trial.statistic), p_value, trial.null, trial.alternative, trial.decision, error, trial.more, document)
+        return cls(
+            trial.name,
+            float(trial.statistic),
+            p_value,
+            trial.null,
+            trial.alternative,
+            trial.decision,
+            error,
+            trial.more,
+            document,
+        )
 
 
 def _brief(text: Any) -> str:
@@ -63,7 +74,11 @@ def _brief(text: Any) -> str:
     if not isinstance(text, str):
         return {True: "yes", False: "no", None: ""}[text]
     mantissa, e, exponent = text.partition("e")
-    return f"{float(mantissa):.6g}{e}{exponent}" if len(mantissa) > 7 and mantissa.lstrip("-").replace(".", "").isdigit() and "." in mantissa else text
+    return (
+        f"{float(mantissa):.6g}{e}{exponent}"
+        if len(mantissa) > 7 and mantissa.lstrip("-").replace(".", "").isdigit() and "." in mantissa
+        else text
+    )
 
 
 class Report:
@@ -75,9 +90,13 @@ class Report:
     def __repr__(self) -> str:
         def shown(section: str | Rows) -> str:
             if isinstance(section, str):
-                return "\n".join(fill(line, 98, subsequent_indent="  ") for line in section.split("\n"))
+                return "\n".join(
+                    fill(line, 98, subsequent_indent="  ") for line in section.split("\n")
+                )
             header = [key.replace("_", " ") for key in section[0]]
-            return columns([header, *([_brief(x) for x in row.values()] for row in section)], indent="  ")
+            return columns(
+                [header, *([_brief(x) for x in row.values()] for row in section)], indent="  "
+            )
 
         return "\n\n".join(map(shown, self.sections()))
 
@@ -86,7 +105,9 @@ class Report:
             if isinstance(section, str):
                 return f"<p>{escape(section).replace(chr(10), '<br>')}</p>"
             header = "".join(f"<th>{escape(key.replace('_', ' '))}</th>" for key in section[0])
-            rows = ("".join(f"<td>{escape(_brief(x))}</td>" for x in row.values()) for row in section)
+            rows = (
+                "".join(f"<td>{escape(_brief(x))}</td>" for x in row.values()) for row in section
+            )
             return f"<table><tr>{header}</tr>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
         return "".join(map(shown, self.sections()))
@@ -95,7 +116,9 @@ class Report:
 class Result(Report):
     """The tests, by name too: `result["lr"].p_value`. `dropped` labels the incomplete rows."""
 
-    def __init__(self, analysis: Analysis, rows: int | None, dropped: list[Any], notes: list[str]) -> None:
+    def __init__(
+        self, analysis: Analysis, rows: int | None, dropped: list[Any], notes: list[str]
+    ) -> None:
         self._analysis = analysis
         self.tests = [Test.of(trial, analysis.digits) for trial in analysis.trials]
         self.rows, self.dropped, self.notes = rows, dropped, [*analysis.notes, *notes]
@@ -118,30 +141,56 @@ class Result(Report):
 
     def _tables(self) -> dict[str, Rows]:
         digits, tables = min(self._analysis.digits, 10), self._analysis.tables
-        return {name: [{k: _text(x, digits) for k, x in row.items()} for row in rows] for name, rows in tables.items()}
+        return {
+            name: [{k: _text(x, digits) for k, x in row.items()} for row in rows]
+            for name, rows in tables.items()
+        }
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         counts = {"rows": _text(self.rows, 0), "dropped_rows": list(map(str, self.dropped))}
-        return {"tests": [test._document for test in self.tests], **self._tables(), **counts, "notes": self.notes}
+        return {
+            "tests": [test._document for test in self.tests],
+            **self._tables(),
+            **counts,
+            "notes": self.notes,
+        }
 
     def to_frame(self) -> Any:
         """A DataFrame with a row for each test."""
         import pandas as pd
 
-        return pd.DataFrame([{k: x for k, x in vars(t).items() if k[0] != "_" and k != "details"} | t.details for t in self.tests])
+        return pd.DataFrame(
+            [
+                {k: x for k, x in vars(t).items() if k[0] != "_" and k != "details"} | t.details
+                for t in self.tests
+            ]
+        )
 
     def sections(self) -> list[str | Rows]:
         used = [f"Rows used: {self.rows}."] * (self.rows is not None)
         if self.dropped:
             labels = ", ".join(map(str, self.dropped[:10])) + ", ..." * (len(self.dropped) > 10)
-            used.append(f"Dropped for missing values: {len(self.dropped)} (row{'s' * (len(self.dropped) > 1)} {labels}).")
-        found: list[str | Rows] = [" ".join([f"{self._analysis.title}.", *used]), *self._tables().values()]
-        for (null, alternative), tests in groupby(self.tests, lambda test: (test.null, test.alternative)):
+            used.append(
+                f"Dropped for missing values: {len(self.dropped)} "
+                f"(row{'s' * (len(self.dropped) > 1)} {labels})."
+            )
+        found: list[str | Rows] = [
+            " ".join([f"{self._analysis.title}.", *used]),
+            *self._tables().values(),
+        ]
+        for (null, alternative), tests in groupby(
+            self.tests, lambda test: (test.null, test.alternative)
+        ):
             documents = [test._document for test in tests]
             hidden = ("about", "evidence", "null", "alternative")
-            keys = dict.fromkeys(k for d in documents for k, x in d.items() if x is not None and k not in hidden)
-            found += [f"H0: {null}\nH1: {alternative}", [{**{k: d.get(k) for k in keys}, "": d["about"]} for d in documents]]
+            keys = dict.fromkeys(
+                k for d in documents for k, x in d.items() if x is not None and k not in hidden
+            )
+            found += [
+                f"H0: {null}\nH1: {alternative}",
+                [{**{k: d.get(k) for k in keys}, "": d["about"]} for d in documents],
+            ]
         return found + ["\n".join(f"Note: {note}" for note in self.notes)] * bool(self.notes)
 
 
@@ -156,7 +205,10 @@ class Plan(Report):
     notes: list[str]
 
     def to_dict(self) -> dict[str, Any]:
-        rows = [{"name": name, "n": _text(n, 0), "power": self._texts[name]} for name, n in self.n.items()]
+        rows = [
+            {"name": name, "n": _text(n, 0), "power": self._texts[name]}
+            for name, n in self.n.items()
+        ]
         return {"tests": rows, "notes": self.notes}
 
     def sections(self) -> list[str | Rows]:

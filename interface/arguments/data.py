@@ -30,26 +30,34 @@ def _covariance(parser: Parser) -> None:
 
 def _tests(group: Any) -> None:
     example = 'yield.csv --model "y ~ a + b" --constraints "a > 0; b > 0"'
-    parser = _on_file(group, "regression", "Linear constraints on coefficients", example, "y ~ a + b")
+    parser = _on_file(
+        group, "regression", "Linear constraints on coefficients", example, "y ~ a + b"
+    )
     parser.add_argument("--constraints", required=True, help='as in "a < b < c; 2*a + b == 1"')
     parser.add_argument("--weights", metavar="COLUMN", help="inverse variances of the rows")
     _simulated(parser)
 
     example = "pairs.csv --V0 [[1,0.5],[0.5,1]]"
-    parser = _on_file(group, "mean", "A mean vector of 0, against one that is not negative", example, None)
+    parser = _on_file(
+        group, "mean", "A mean vector of 0, against one that is not negative", example, None
+    )
     _covariance(parser)
     parser.add_argument("--columns", metavar="A,B", help="default: all")
     _simulated(parser)
 
     example = 'doses.csv --model "y ~ dose" --order "low < mid < high"'
-    add = _on_file(group, "order", "Ordered means or variances of groups", example, "y ~ group").add_argument
+    add = _on_file(
+        group, "order", "Ordered means or variances of groups", example, "y ~ group"
+    ).add_argument
     add("--order", "--constraints", required=True, help='as in "a < b < c" or "control < (a, b)"')
     add("--variances", action="store_true", help="the order is that of the variances")
     add("--draws", type=int, metavar="N", help="for more than three groups (default 100000)")
     add("--seed", type=int, metavar="N", help="default: 0")
 
     example = 'yield.csv --model "y ~ a + b" --null "a*b == 1"'
-    add = _on_file(group, "bounds", "Nonlinear, inequality and non-nested hypotheses", example, "y ~ a + b").add_argument
+    add = _on_file(
+        group, "bounds", "Nonlinear, inequality and non-nested hypotheses", example, "y ~ a + b"
+    ).add_argument
     add("--null", "--constraints", required=True, action="append", help="repeat it for a family")
     add("--alternative", action="append", help="one for all, or one each (default: unrestricted)")
     add("--alpha", help="default: 0.05")
@@ -58,7 +66,9 @@ def _tests(group: Any) -> None:
     add("--seed", type=int, metavar="N", help="of the starts (default 0)")
 
     example = 'growth.csv --model "y ~ x" --group site --interval 0,10'
-    add = _on_file(group, "lines", "Regression lines that keep one order", example, "y ~ x").add_argument
+    add = _on_file(
+        group, "lines", "Regression lines that keep one order", example, "y ~ x"
+    ).add_argument
     add("--group", required=True, metavar="COLUMN", help="which line each row belongs to")
     add("--order", metavar="A,B,C", help="needed for three or more lines")
     add("--interval", metavar="LOW,HIGH", help="default: the range of x")
@@ -78,7 +88,9 @@ def _plans(group: Any, name: str, own_flag: str) -> None:
         reading(parser)
         return parser
 
-    add = study("regression", "Coefficients that are not negative; n counts rows", "--effect 0.3,0.2").add_argument
+    add = study(
+        "regression", "Coefficients that are not negative; n counts rows", "--effect 0.3,0.2"
+    ).add_argument
     add("--effect", required=True, metavar="X,Y", help="the margin by which each inequality holds")
     add("--sigma", help="the error standard deviation (default 1)")
     add("--covariance", metavar="MATRIX", help="of the regressors, given the others (default: I)")
@@ -91,7 +103,9 @@ def _plans(group: Any, name: str, own_flag: str) -> None:
     parser.add_argument("--theta", required=True, metavar="X,Y", help="the mean of one row")
     _covariance(parser)
 
-    add = study("order", "Rising means; n counts observations a group", "--means 0,0.3,0.6").add_argument
+    add = study(
+        "order", "Rising means; n counts observations a group", "--means 0,0.3,0.6"
+    ).add_argument
     add("--means", required=True, metavar="X,Y,Z", help="in the order of the alternative")
     add("--sigma", help="the standard deviation within groups (default 1)")
     add("--tree", action="store_true", help="the first group is a control below all others")

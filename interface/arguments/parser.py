@@ -34,5 +34,3 @@ def reading(parser: Parser) -> None:
     add("--encoding", help="the text encoding, if it is not UTF-8 or marked")
     add("--decimal", metavar="MARK", help="the decimal mark, . or , where a file leaves it open")
     add("--sheet", metavar="NAME", help="the sheet to read from a workbook")
-
-

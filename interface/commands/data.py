@@ -17,7 +17,9 @@ def _arguments(args: Namespace) -> dict[str, Any]:
     given = {key: x for key, x in vars(args).items() if key not in PLUMBING and x is not None}
     for key in set(ARRAYS) & set(given):
         text = given[key].strip()
-        given[key] = value(text if text.startswith(("[", "@")) or key in ARRAYS[:3] else f"[{text}]", args)
+        given[key] = value(
+            text if text.startswith(("[", "@")) or key in ARRAYS[:3] else f"[{text}]", args
+        )
     for key in {"columns", *["order"] * (args.kind == "lines")} & set(given):
         given[key] = [name.strip() for name in re.split("[,<>]", given[key])]
     return given
@@ -29,5 +31,7 @@ def run(args: Namespace) -> Output:
         result = getattr(test, args.kind)(**given)
     else:
         reading = () if args.kind == "regression" else ("encoding", "decimal", "sheet")
-        result = getattr(plans, args.command)(args.kind, **{k: x for k, x in given.items() if k not in reading})
+        result = getattr(plans, args.command)(
+            args.kind, **{k: x for k, x in given.items() if k not in reading}
+        )
     return Output(repr(result), result.to_dict())

@@ -18,9 +18,15 @@ def run(args: Namespace) -> Output:
         targets = {f.id: targets_of(f) for f in own}
         rows = [(f"{f.id}({', '.join(f.names)})", " ".join(targets[f.id])) for f in own]
         lines = columns(rows, indent="  ").splitlines()
-        listing = "\n".join(f"{line}\n{indent(fill(f.title, 92), ' ' * 6)}" for line, f in zip(lines, own, strict=True))
+        listing = "\n".join(
+            f"{line}\n{indent(fill(f.title, 92), ' ' * 6)}"
+            for line, f in zip(lines, own, strict=True)
+        )
         heading = f"{paper}: {catalogue.PAPERS[paper].reference}"
         sections.append(f"{heading}\n{listing}\n  tables: {', '.join(ids)}")
-        formulas += [{"id": f.id, "parameters": f.names, "title": f.title, "targets": targets[f.id]} for f in own]
+        formulas += [
+            {"id": f.id, "parameters": f.names, "title": f.title, "targets": targets[f.id]}
+            for f in own
+        ]
         tables += ids
     return Output("\n\n".join(sections), {"formulas": formulas, "tables": tables})

@@ -48,7 +48,9 @@ def _by_pandas(sheet: Sheet, header: Row) -> pd.DataFrame:
     frame.index += header.number + 1
     spare = frame.iloc[:, len(header.cells) :].notna().any(axis=1)
     if spare.any():
-        raise InputError(f"{sheet.name}, row {spare.idxmax()}: there are more cells than in the header")
+        raise InputError(
+            f"{sheet.name}, row {spare.idxmax()}: there are more cells than in the header"
+        )
     frame = frame.iloc[:, : len(header.cells)]
     first, alone = frame[0], frame.iloc[:, 1:].isna().all(axis=1)
     skipped = alone & first.isna()
@@ -67,22 +69,35 @@ def _column(sheet: Sheet, raw: pd.Series, name: str, keep_case: bool) -> pd.Seri
     # In a column that pandas read in parts, some cells may be numbers already.
     cells = [rows.clean(x) if isinstance(x, str) else x for x in distinct]
     marks = evidence(cell for cell in cells[:5000] if isinstance(cell, str))
-    absent = np.array([isinstance(cell, str) and tidy(cell).lower() in MISSING for cell in cells], dtype=bool)
+    absent = np.array(
+        [isinstance(cell, str) and tidy(cell).lower() in MISSING for cell in cells], dtype=bool
+    )
     numbers = np.full(len(cells), np.nan)
 
-    def where(k: int) -> str:
+    def where(k: int | np.integer) -> str:
         return sheet.where(raw.index[np.argmax(codes == k)], name)
 
     for k in np.flatnonzero(~absent):
         try:
-            text = sheet.style.read(cells[k], marks) if isinstance(cells[k], str) else repr(float(cells[k]))
+            text = (
+                sheet.style.read(cells[k], marks)
+                if isinstance(cells[k], str)
+                else repr(float(cells[k]))
+            )
         except InputError as error:
             raise InputError(f"{where(k)}: {error}") from None
-        numbers[k] = np.nan if text is None else float(text.rstrip("%")) / (100 if text.endswith("%") else 1)
-    counts, words = np.bincount(codes[codes >= 0], minlength=len(cells)), np.isnan(numbers) & ~absent
+        numbers[k] = (
+            np.nan if text is None else float(text.rstrip("%")) / (100 if text.endswith("%") else 1)
+        )
+    counts, words = (
+        np.bincount(codes[codes >= 0], minlength=len(cells)),
+        np.isnan(numbers) & ~absent,
+    )
     if counts[words].sum() < counts[~np.isnan(numbers)].sum() or not words.any():
         if words.any():
-            raise InputError(f"{where(words.argmax())}: {shorten(cells[words.argmax()])!r} is not a number")
+            raise InputError(
+                f"{where(words.argmax())}: {shorten(cells[words.argmax()])!r} is not a number"
+            )
         return pd.Series(np.append(numbers, np.nan)[codes], raw.index)
     spelled: dict[str, str] = {}
     for k in np.flatnonzero(words & (not keep_case)):
@@ -95,19 +110,33 @@ def _column(sheet: Sheet, raw: pd.Series, name: str, keep_case: bool) -> pd.Seri
     return pd.Series(np.array([*labels, None], dtype=object)[codes], raw.index)
 
 
-def read(source: str | PathLike[str], names: Collection[str] | None, options: Options, keep_case: bool = False) -> tuple[pd.DataFrame, list[str]]:
+def read(
+    source: str | PathLike[str],
+    names: Collection[str] | None,
+    options: Options,
+    keep_case: bool = False,
+) -> tuple[pd.DataFrame, list[str]]:
     """These columns, or all that have a heading, and what the reader had to assume."""
     sheet = sheets.read(source, options, MAX_BYTES, whole=False)
     found = [row for row in sheet.rows if not row.is_comment]
     at = sheets.find_header(sheet, found, names or ())
     header, below = found[at], found[at + 1 :]
-    if below and all(len(row.cells) == len(header.cells) + 1 for row in below[:50]) and [row.cells[0] for row in below[:3]] == ["1", "2", "3"]:
+    if (
+        below
+        and all(len(row.cells) == len(header.cells) + 1 for row in below[:50])
+        and [row.cells[0] for row in below[:3]] == ["1", "2", "3"]
+    ):
         header = Row(header.number, ("", *header.cells))  # R writes no heading over its row names.
     if names is None and all(re.fullmatch(r"[-+.,\d]+", cell) for cell in header.cells):
         raise InputError(f"{sheet.name} has no header row to name its columns")
     if sheet.text is None:
         body = sheets.body(sheet, header, below)
-        raw = pd.DataFrame([row.cells for row in body], [row.number for row in body], range(len(header.cells)), dtype=object)
+        raw = pd.DataFrame(
+            [row.cells for row in body],
+            [row.number for row in body],
+            range(len(header.cells)),
+            dtype=object,
+        )
     else:
         raw = _by_pandas(sheet, header)
     columns = {}

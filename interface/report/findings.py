@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, InvalidOperation
 
 from conecheck.verify.audit import Cell
-from conecheck.verify.cells import Entry, Printed, Table
+from conecheck.verify.cells import Printed, Table
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A block as it is printed. Each place holds its text and, if it was audited, its cell."""
+
+    title: str
+    header: list[str]
+    rows: list[list[tuple[str, Cell | None]]]
 
 
 @dataclass(frozen=True)
@@ -23,8 +32,17 @@ class Audited:
         counts = Counter(cell.evidence for cell in self.cells if cell.evidence)
         return ", ".join(f"{count} {kind}" for kind, count in counts.most_common())
 
-    def pairs(self) -> Iterator[tuple[Entry, Cell]]:
-        return zip(self.table.entries, self.cells, strict=True)
+    def grids(self) -> Iterator[Grid]:
+        by_place = {
+            entry.place: cell for entry, cell in zip(self.table.entries, self.cells, strict=True)
+        }
+        for b, block in enumerate(self.table.blocks):
+            shown = [c for c, heading in enumerate(block.header) if heading]
+            rows = [
+                [(row[c], by_place.get((b, r, c))) for c in shown]
+                for r, row in enumerate(block.rows)
+            ]
+            yield Grid(block.title, [block.header[c] for c in shown], rows)
 
 
 def brief(value: str | None, printed: str) -> str:
@@ -38,11 +56,19 @@ def brief(value: str | None, printed: str) -> str:
         return value
 
 
-def location(cell: Cell) -> str:
+def location(cell: Cell, with_block: bool = True) -> str:
     """The cell's inputs in a line."""
-    words = {key: cell.inputs[key] for key in ("block", "label") if key in cell.inputs}
-    values = ", ".join(f"{key} = {value}" for key, value in cell.inputs.items() if key not in words)
-    return ": ".join(filter(None, [*words.values(), values]))
+    words = [
+        f"“{cell.inputs[key]}”"
+        for key in ("block", "label")[not with_block :]
+        if key in cell.inputs
+    ]
+    values = (
+        f"{key} = {x}" for key, x in cell.inputs.items() if key not in ("block", "label", "column")
+    )
+    return ", ".join(
+        [*words, *values, *(f"column {x}" for key, x in cell.inputs.items() if key == "column")]
+    )
 
 
 def remarks(cell: Cell) -> list[str]:

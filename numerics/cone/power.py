@@ -110,7 +110,8 @@ def _table(field: Field, V: np.ndarray, theta: np.ndarray, P: Families, known: b
     n, left_out = _length(arb(lam), len(V), field.bits - 8 * (field is not FLOAT64))
     if n << len(V) > MAX_COEFFICIENTS[field.dtype]:
         raise InputError(
-            f"this power needs {n} terms for each of 2^{len(V)} faces, which is too many. {weights.OFFER}"
+            f"this power needs {n} terms for each of 2^{len(V)} faces, which is too many. "
+            f"{weights.OFFER}"
         )
     inside = _coefficients(field, K, pull, P.inside, n)
     outside = _coefficients(field, R, -theta, P.outside, n)[::-1]

@@ -8,7 +8,6 @@ from flint import arb
 
 from conecheck.numerics.cone.fields import FLOAT64, Field
 
-
 ROUNDING = 2e-14  # In float64, a departure from a structure that is put down to rounding.
 
 
@@ -78,7 +77,8 @@ def simple_order(R: np.ndarray, tolerance: float) -> np.ndarray | None:
 
 
 def tree_order(R: np.ndarray, tolerance: float) -> np.ndarray | None:
-    """Weights of treatments, the control's being 1, whose differences from it have correlations R."""
+    """Weights of treatments, the control's being 1, whose differences from it have correlations
+    R."""
     p = len(R)
     i = np.arange(p)
     j, k = (i + 1) % p, (i + 2) % p

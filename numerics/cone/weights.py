@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 from flint import arb, ctx
@@ -40,21 +40,25 @@ OFFER = (
 Route = Callable[[bool], np.ndarray]
 
 
+def _ordered(field: Field, R: np.ndarray) -> tuple[Route, bool] | None:
+    tolerance = structure.ROUNDING if field is FLOAT64 else 0
+    if (w := structure.simple_order(R, tolerance)) is not None:
+        if (w == 1).all():
+            return lambda finer: field.array(orders.stirling(len(R))), True
+        return partial(orders.simple_order, field, field.array(w)), False
+    if (w := structure.tree_order(R, tolerance)) is not None:
+        return partial(orders.tree_order, field, field.array(w)), False
+    return None
+
+
 def structured(field: Field, V: np.ndarray) -> tuple[Route, bool] | None:
     """A polynomial-time route, and whether it is exact. The inverse has the weights reversed."""
-    tolerance = structure.ROUNDING if field is FLOAT64 else 0
     with ctx.workprec(ctx.prec + 4 * len(V) + 100):
         R, K, _ = prepared(Balls(ctx.prec), V)
-        for matrix, step in ((R, 1), (unit_diagonal(K)[0], -1)):
-            if (w := structure.simple_order(matrix, tolerance)) is not None:
-                if (w == 1).all():
-                    return lambda finer: field.array(orders.stirling(len(V)))[::step], True
-                return lambda finer: orders.simple_order(field, field.array(w), finer)[
-                    ::step
-                ], False
-            if (w := structure.tree_order(matrix, tolerance)) is not None:
-                return lambda finer: orders.tree_order(field, field.array(w), finer)[::step], False
-    return None
+        if direct := _ordered(field, R):
+            return direct
+        dual = _ordered(field, unit_diagonal(K)[0])
+    return dual and (lambda finer: dual[0](finer)[::-1], dual[1])
 
 
 def refuse_past(limit: int, p: int, what: str = "weights") -> None:
@@ -144,7 +148,8 @@ def in_float64(V: np.ndarray) -> np.ndarray:
 
 
 def field_for(backend: Backend, p: int) -> Field:
-    """Float64 where it can give the digits and saves real time; else balls, if they are on offer."""
+    """Float64 where it can give the digits and saves real time; else balls, if they are on
+    offer."""
     first_try = backend.effort < 4 * backend.digits + 32
     quick = backend.digits <= FLOAT64_DIGITS and p >= STRUCTURE_FROM and first_try
     return FLOAT64 if backend.arrays or quick else Balls(backend.effort)

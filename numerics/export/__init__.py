@@ -1,1 +1,2 @@
-"""Source code from a formula's expression: one lowering to statements, then a printer a language."""
+"""Source code from a formula's expression: one lowering to statements, then a printer a
+language."""

@@ -13,7 +13,15 @@ OR, AND, RELATION, SUM, PRODUCT, POWER, ATOM = range(7)
 WIDTH = 99
 Text = tuple[str, int]  # Source, and how tightly it binds.
 
-SAME_NAME = ("beta_ratio", "gamma_sf", "gamma_cdf", "norm_sf", "log_power", "sign_power", "log_beta")
+SAME_NAME = (
+    "beta_ratio",
+    "gamma_sf",
+    "gamma_cdf",
+    "norm_sf",
+    "log_power",
+    "sign_power",
+    "log_beta",
+)
 ELEMENTARY = ("exp", "log", "log1p", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan")
 x, y = sp.symbols("x y")
 BY_OTHERS = {
@@ -48,9 +56,18 @@ class Language(ABC):
 
     def comments(self, text: str) -> list[str]:
         """Any text as comment lines. Nothing in it can end the comment or join the next line."""
-        safe = "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace("??", "? ? ")
-        paragraphs = (textwrap.wrap(p, WIDTH - 4, subsequent_indent="  " * p.startswith(" ") * 2) or [""] for p in safe.split("\n"))
-        return [f"{self.comment} {line}{' .' * line.endswith(chr(92))}".rstrip() for p in paragraphs for line in p]
+        safe = "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace(
+            "??", "? ? "
+        )
+        paragraphs = (
+            textwrap.wrap(p, WIDTH - 4, subsequent_indent="  " * p.startswith(" ") * 2) or [""]
+            for p in safe.split("\n")
+        )
+        return [
+            f"{self.comment} {line}{' .' * line.endswith(chr(92))}".rstrip()
+            for p in paragraphs
+            for line in p
+        ]
 
     def string(self, text: str) -> str:
         return json.dumps("".join(c if " " <= c <= "~" else "?" for c in text))
@@ -66,7 +83,9 @@ class Language(ABC):
         return str(n) if abs(n) < 2**31 else repr(float(n))
 
     def fraction(self, p: int, q: int) -> Text:
-        return (repr(p / q), ATOM) if q in (2, 4) else (f"{float(p)!r} / {self.integer(q)}", PRODUCT)
+        return (
+            (repr(p / q), ATOM) if q in (2, 4) else (f"{float(p)!r} / {self.integer(q)}", PRODUCT)
+        )
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Text:
         return f"{self.code(base, ATOM)}{self.power_sign}{self.code(exponent, ATOM)}", POWER
@@ -79,14 +98,22 @@ class Language(ABC):
             return expr.name, ATOM
         if expr.is_Number:
             number = sp.Rational(str(expr))
-            text = (self.integer(abs(number.p)), ATOM) if number.q == 1 else self.fraction(abs(number.p), number.q)
+            text = (
+                (self.integer(abs(number.p)), ATOM)
+                if number.q == 1
+                else self.fraction(abs(number.p), number.q)
+            )
             return (f"-{text[0]}", SUM) if number < 0 else text
         if expr.is_Add:
             return self._sum(expr)
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
             return self._product(expr)
         if expr.is_Pow:
-            return self.call(self.functions["sqrt"], expr.base) if expr.exp == sp.S.Half else self.power(*expr.args)
+            return (
+                self.call(self.functions["sqrt"], expr.base)
+                if expr.exp == sp.S.Half
+                else self.power(*expr.args)
+            )
         if expr.is_Relational:
             return f"{self.code(expr.lhs, SUM)} {expr.rel_op} {self.code(expr.rhs, SUM)}", RELATION
         if op in ("And", "all_of", "Or", "any_of"):
@@ -98,17 +125,29 @@ class Language(ABC):
         if op == "positive_part":
             return self.call(self.functions["Max"], expr.args[0], sp.S.Zero)
         if op in ("Max", "Min") and len(expr.args) > 2:
-            return self.call(self.functions[op], expr.args[0], expr.func(*expr.args[1:], evaluate=False))
-        return self.call(self.functions[op], *expr.args) if op in self.functions else self._text(BY_OTHERS[op](*expr.args))
+            return self.call(
+                self.functions[op], expr.args[0], expr.func(*expr.args[1:], evaluate=False)
+            )
+        return (
+            self.call(self.functions[op], *expr.args)
+            if op in self.functions
+            else self._text(BY_OTHERS[op](*expr.args))
+        )
 
     def logic(self, is_or: bool, parts: tuple[sp.Basic, ...]) -> Text:
-        return self.connectives[is_or].join(self.code(part, RELATION) for part in parts), OR if is_or else AND
+        return self.connectives[is_or].join(
+            self.code(part, RELATION) for part in parts
+        ), OR if is_or else AND
 
     def _sum(self, expr: sp.Add) -> Text:
-        terms = [self.code(term, SUM) for term in sorted(expr.args, key=lambda term: term.is_Number)]
+        terms = [
+            self.code(term, SUM) for term in sorted(expr.args, key=lambda term: term.is_Number)
+        ]
         if first := next((term for term in terms if not term.startswith("-")), None):
             terms.insert(0, terms.pop(terms.index(first)))
-        return terms[0] + "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in terms[1:]), SUM
+        return terms[0] + "".join(
+            f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in terms[1:]
+        ), SUM
 
     def _product(self, expr: sp.Expr) -> Text:
         top, bottom, negative = [], [], False
@@ -120,7 +159,11 @@ class Language(ABC):
                 top += [sp.Integer(abs(factor.p))] * (abs(factor.p) != 1)
                 bottom += [sp.Integer(factor.q)] * (factor.q != 1)
             elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-                bottom.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
+                bottom.append(
+                    factor.base
+                    if factor.exp == -1
+                    else sp.Pow(factor.base, -factor.exp, evaluate=False)
+                )
             else:
                 top.append(factor)
         text = " * ".join(self.code(factor, POWER) for factor in top) or "1"

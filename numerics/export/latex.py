@@ -21,7 +21,7 @@ ESCAPES = {
 }
 PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
-\usepackage{amsmath, graphicx, longtable}
+\usepackage{amsmath, graphicx}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
 % One line of a formula, made smaller if it is too wide.
@@ -46,22 +46,25 @@ def document(body: Sequence[str]) -> str:
 
 
 def _equation(left: str, right: sp.Expr) -> list[str]:
-    """A long sum gets a line for each term."""
-    whole = printing.latex(right)
-    if not right.is_Add or len(whole) < 260:
-        return [rf"\formulaline{{{left} = {whole}}}"]
-    first, *rest = map(printing.latex, right.as_ordered_terms())
-    return [rf"\formulaline{{{left} = {first}}}", *(rf"\formulaline{{\qquad {{}} {'' if t.startswith('-') else '+'} {t}}}" for t in rest)]
+    return [rf"\formulaline{{{row}}}" for row in printing.latex_rows(left, right)]
 
 
 def source(formulas: Sequence[Formula]) -> str:
     body = []
     for formula in formulas:
         left = rf"{printing.latex_name(formula.id)}\left({', '.join(map(printing.latex, formula.parameters))}\right)"
-        body += [rf"\subsection*{{{escape(formula.id)}}}", escape(". ".join(filter(None, [formula.title, formula.citation]))) + ".", ""]
+        body += [
+            rf"\subsection*{{{escape(formula.id)}}}",
+            escape(". ".join(filter(None, [formula.title, formula.citation]))) + ".",
+            "",
+        ]
         body += _equation(left, formula.expr)
         for number, (name, meaning) in enumerate(printing.glossary(formula.expr)):
             body += ["where"] * (number == 0) + _equation(printing.latex(name), meaning)
         body += ["", rf"\emph{{Domain:}} {escape('; '.join(formula.conditions()))}.", ""]
-        body += [line for e in formula.errata for line in (rf"\emph{{Correction to our copy:}} {escape(e.reason)}", "")]
+        body += [
+            line
+            for e in formula.errata
+            for line in (rf"\emph{{Correction to our copy:}} {escape(e.reason)}", "")
+        ]
     return document(body)

@@ -74,17 +74,40 @@ def _described(value: sp.Expr) -> str:
     """A name for a part that the paper gives none, such as sin_theta0 or a_minus_b."""
     symbols = [x.name for x in sp.preorder_traversal(value) if isinstance(x, sp.Symbol)]
     short = symbols[0] if len(set(symbols)) == 1 and len(symbols[0]) < 16 else ""
-    if value.is_Add and len(value.args) == 2 and all(x.as_coeff_Mul()[1].is_Atom for x in value.args):
-        first, second = sorted(value.args, key=lambda x: (x.could_extract_minus_sign(), x.is_Number))
-        if first.is_Atom and (second.is_Atom or (-second).is_Atom) and len(f"{first}{second}") < 20 and first.is_Symbol:
-            return f"{first}_minus_{-second}" if second.could_extract_minus_sign() else f"{first}_plus_{second}"
+    if (
+        value.is_Add
+        and len(value.args) == 2
+        and all(x.as_coeff_Mul()[1].is_Atom for x in value.args)
+    ):
+        first, second = sorted(
+            value.args, key=lambda x: (x.could_extract_minus_sign(), x.is_Number)
+        )
+        if (
+            first.is_Atom
+            and (second.is_Atom or (-second).is_Atom)
+            and len(f"{first}{second}") < 20
+            and first.is_Symbol
+        ):
+            return (
+                f"{first}_minus_{-second}"
+                if second.could_extract_minus_sign()
+                else f"{first}_plus_{second}"
+            )
     if value.is_Pow:
-        kind = {HALF: "sqrt", -1: "inverse", -HALF: "inverse_sqrt", 2: "square"}.get(value.exp, "power")
+        kind = {HALF: "sqrt", -1: "inverse", -HALF: "inverse_sqrt", 2: "square"}.get(
+            value.exp, "power"
+        )
     elif value.is_Add or value.is_Mul:
         kind, short = "term" if value.is_Add else "factor", ""
     else:
         kind = value.args[0].name if isinstance(value, helper) else type(value).__name__.lower()
-    return f"{kind}_{short}" if short else f"{kind}_value" if value.is_Function or isinstance(value, helper) else kind
+    return (
+        f"{kind}_{short}"
+        if short
+        else f"{kind}_value"
+        if value.is_Function or isinstance(value, helper)
+        else kind
+    )
 
 
 def _repeats(expr: sp.Basic) -> Counter[sp.Basic]:
@@ -98,7 +121,13 @@ def _repeats(expr: sp.Basic) -> Counter[sp.Basic]:
 def _as_minus_product(expr: sp.Basic) -> tuple[sp.Expr, ...] | None:
     """x, y and z for x - y z, where all are inputs: the rounding of y z is then the only error."""
     for x, rest in (expr.args, expr.args[::-1]) if expr.is_Add and len(expr.args) == 2 else ():
-        factors = (-rest).args if (-rest).is_Mul else ((-rest).base,) * 2 if (-rest).is_Pow and (-rest).exp == 2 else ()
+        factors = (
+            (-rest).args
+            if (-rest).is_Mul
+            else ((-rest).base,) * 2
+            if (-rest).is_Pow and (-rest).exp == 2
+            else ()
+        )
         if len(factors) == 2 and x.is_Atom and all(f.is_Symbol and not f.is_Dummy for f in factors):
             return (x, *factors)
     return None
@@ -107,7 +136,9 @@ def _as_minus_product(expr: sp.Basic) -> tuple[sp.Expr, ...] | None:
 class Program:
     """The functions of one file."""
 
-    def __init__(self, reserved: Collection[str], provided: Collection[str], in_doubles: bool) -> None:
+    def __init__(
+        self, reserved: Collection[str], provided: Collection[str], in_doubles: bool
+    ) -> None:
         self.names = Names([*reserved, *provided])
         self.provided = provided  # The helpers that the target has by hand.
         self.in_doubles = in_doubles
@@ -128,11 +159,14 @@ class Program:
         builder = _Builder(self, tuple(formula.parameters), formula.working)
         optional = []
         for symbol, domain in formula.parameters.items():
-            assert isinstance(domain, Real | Optional)
-            inner, x = getattr(domain, "of", domain), builder.top.known[symbol]
+            inner = domain.of if isinstance(domain, Optional) else domain
+            assert isinstance(inner, Real)
+            x = builder.top.known[symbol]
             tests = inner.limits(x)
             tests += [sp.Lt(sp.Abs(x), sp.oo, evaluate=False)] * (len(tests) < 2)
-            tests += [sp.Eq(sp.ceiling(x, evaluate=False), x, evaluate=False)] * isinstance(inner, Integer)
+            tests += [sp.Eq(sp.ceiling(x, evaluate=False), x, evaluate=False)] * isinstance(
+                inner, Integer
+            )
             inside = all_of(*tests)
             if isinstance(domain, Optional):
                 inside = any_of(inside, sp.Eq(x, sp.oo, evaluate=False))
@@ -204,13 +238,17 @@ class _Builder:
             return binders[type(expr).__name__](expr, block, wish)
         if isinstance(expr, Named) or expr.is_Atom:
             return self.lower(expr, block)
-        indices = {symbol for around in block.chain() if around.is_series for symbol in around.bound}
+        indices = {
+            symbol for around in block.chain() if around.is_series for symbol in around.bound
+        }
         if isinstance(expr, Defined):
             # Inside a series, writing this tail out lets a recurrence compute it.
             if expr.free_symbols & indices and isinstance(expr, odds_sf):
                 self.repeats += _repeats(inside := expr.definition())
                 return self.lower(inside, block)
-            return helper(self.program.name_of(type(expr)), *(self.lower(x, block) for x in expr.args))
+            return helper(
+                self.program.name_of(type(expr)), *(self.lower(x, block) for x in expr.args)
+            )
         if isinstance(expr, beta_ratio) and (climbed := self._ladder(expr, block)):
             return climbed
         if self.program.in_doubles and (parts := _as_minus_product(expr)):
@@ -219,11 +257,15 @@ class _Builder:
             return log1p(self.lower(sp.Add(*(x for x in terms if x != 1)), block), evaluate=False)
         args = self._factors(expr, block, indices) if expr.is_Mul else expr.args
         plain = isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min)
-        return expr.func(*(self.lower(x, block) for x in args), **{"evaluate": False} if plain else {})
+        return expr.func(
+            *(self.lower(x, block) for x in args), **{"evaluate": False} if plain else {}
+        )
 
     def _factors(self, product: sp.Mul, block: Block, indices: set[sp.Symbol]) -> list[sp.Expr]:
         """In a series, the factors are gathered by the indices that they depend on."""
-        factors = sp.Mul.make_args(through_logarithms(product) if self.program.in_doubles else product)
+        factors = sp.Mul.make_args(
+            through_logarithms(product) if self.program.in_doubles else product
+        )
         groups: dict[frozenset[sp.Symbol], list[sp.Expr]] = {}
         for factor in factors:
             groups.setdefault(frozenset(factor.free_symbols & indices), []).append(factor)
@@ -246,10 +288,21 @@ class _Builder:
         pairs = [*expr.args, *[(sp.nan, sp.true)] * (expr.args[-1][1] is not sp.true)]
         conditions = [self.lower(condition, block) for _, condition in pairs]
         bodies = [self.body(value, Block(block, {}, conditional=True)) for value, _ in pairs]
-        block.statements.append(s.Choose(name := self.fresh(wish or "value"), list(zip(conditions, bodies, strict=True))))
+        block.statements.append(
+            s.Choose(
+                name := self.fresh(wish or "value"), list(zip(conditions, bodies, strict=True))
+            )
+        )
         return name
 
-    def _length(self, wish: str, variable: sp.Symbol, tail: sp.Expr, block: Block, start: sp.Expr | None = None) -> sp.Symbol:
+    def _length(
+        self,
+        wish: str,
+        variable: sp.Symbol,
+        tail: sp.Expr,
+        block: Block,
+        start: sp.Expr | None = None,
+    ) -> sp.Symbol:
         name = self.fresh(wish)
         inner = Block(block, {variable: name if start is None else start + name})
         block.statements.append(s.Length(name, self.body(tail, inner)))
@@ -257,7 +310,8 @@ class _Builder:
 
     def _series(self, expr: Series, block: Block, wish: str | None) -> sp.Symbol:
         term, *ranges = expr.args
-        # The incomplete beta's recurrence is stable in its second parameter, so that index is inner.
+        # The incomplete beta's recurrence is stable in its second parameter, so that index is
+        # inner.
         climbing = {x for call in term.atoms(odds_sf) for x in call.args[1].free_symbols}
         ranges.sort(key=lambda pair: pair[0] in climbing)
         counts = [self._length(f"n_{index.name}", index, tail, block) for index, tail in ranges]
@@ -269,32 +323,50 @@ class _Builder:
         value = self.lower(term, loops[-1])
         for loop, (index, _), count in reversed(list(zip(loops, ranges, counts, strict=True))):
             if loop.tables and loop.tables.stored:
-                block.statements.append(s.Tables(loop.known[index], count, loop.tables.statements, loop.tables.stored))
+                block.statements.append(
+                    s.Tables(loop.known[index], count, loop.tables.statements, loop.tables.stored)
+                )
             name = self.fresh("row" if loop.tables else wish or "series")
             assert loop.parent is not None
-            loop.parent.statements.append(s.Sum(name, loop.known[index], sp.S.Zero, count, Body(loop.statements, value)))
+            loop.parent.statements.append(
+                s.Sum(name, loop.known[index], sp.S.Zero, count, Body(loop.statements, value))
+            )
             value = name
         return value
 
     def _over(self, expr: Over, block: Block, wish: str | None) -> sp.Symbol:
         _, term, index, first, last = expr.args
-        limits = [self.lower(x, block) for x in (first, last + 1)]
+        start, stop = (self.lower(x, block) for x in (first, last + 1))
         inner = Block(block, {index: self.fresh(index.name)})
         body = self.body(term, inner)
-        block.statements.append(s.Sum(name := self.fresh(wish or "total"), inner.known[index], *limits, body, True))  # type: ignore[call-arg]
+        block.statements.append(
+            s.Sum(name := self.fresh(wish or "total"), inner.known[index], start, stop, body, True)
+        )
         return name
 
-    def _solve(self, method: str, expr: sp.Expr, variable: sp.Symbol, limits: list[sp.Expr], block: Block, wish: str) -> sp.Symbol:
+    def _solve(
+        self,
+        method: str,
+        expr: sp.Expr,
+        variable: sp.Symbol,
+        limits: list[sp.Expr],
+        block: Block,
+        wish: str,
+    ) -> sp.Symbol:
         inner = Block(block, {variable: self.fresh(variable.name)})
         body, name = self.body(expr, inner), self.fresh(wish)
         function = self.names.new("equation" if method == "root" else "integrand")
-        block.statements.append(s.Solve(name, method, function, inner.known[variable], body, *limits))
+        block.statements.append(
+            s.Solve(name, method, function, inner.known[variable], body, *limits)
+        )
         return name
 
     def _root(self, expr: Root, block: Block, wish: str | None) -> sp.Symbol:
         left, right, variable, *ends = expr.args
         gap = helper("mismatch", left, right)
-        return self._solve("root", gap, variable, [self.lower(x, block) for x in ends], block, wish or "solution")
+        return self._solve(
+            "root", gap, variable, [self.lower(x, block) for x in ends], block, wish or "solution"
+        )
 
     def _integral(self, expr: Integral, block: Block, wish: str | None) -> sp.Symbol:
         integrand, variable, *ends = expr.args

@@ -52,7 +52,10 @@ class Python(Language):
         stores = [f"{table}.append({self.code(x)})" for table, x in it.values.items()]
         return [
             *(f"{table} = []" for table in it.values),
-            *self._suite(f"for {it.index} in {self.counting(sp.S.Zero, it.count)}", self.statements(it.statements) + stores),
+            *self._suite(
+                f"for {it.index} in {self.counting(sp.S.Zero, it.count)}",
+                self.statements(it.statements) + stores,
+            ),
         ]
 
     def ladder(self, it: s.Ladder) -> list[str]:
@@ -78,18 +81,28 @@ class Python(Language):
         raise NotImplementedError
 
     def function(self, function: s.Function) -> list[str]:
-        decorator, lines = self.public(function) if function.public else ("", self._ending(function.body, "return @"))
+        decorator, lines = (
+            self.public(function)
+            if function.public
+            else ("", self._ending(function.body, "return @"))
+        )
         parameters = list(map(str, function.parameters))
         for at in reversed(range(len(parameters))):
             if function.parameters[at] not in function.optional:
                 break
             parameters[at] += f"={self.constants[sp.oo]}"
         own = self._suite(f"def {function.name}({', '.join(parameters)})", lines)
-        return [*self.comments(function.comment), *[decorator] * bool(decorator), *(part for line in own for part in _laid_out(line))]
+        return [
+            *self.comments(function.comment),
+            *[decorator] * bool(decorator),
+            *(part for line in own for part in _laid_out(line)),
+        ]
 
     def file(self, header: str, code: str) -> str:
         body = "\n\n\n".join([*runtime.needed(self.name, code), code.replace("\n\n#", "\n\n\n#")])
-        imports = "\n".join(line for name, line in self.imports.items() if re.search(rf"\b{name}[.(]", body))
+        imports = "\n".join(
+            line for name, line in self.imports.items() if re.search(rf"\b{name}[.(]", body)
+        )
         return f"{header}\n\n{imports}\n\n\n{body}\n"
 
 
@@ -97,15 +110,25 @@ class NumPy(Python):
     name = "numpy"
     imports: ClassVar = {"np": "import numpy as np", "special": "from scipy import special"}
     functions: ClassVar = {
-        **{name: f"np.{name.replace('a', 'arc', name[0] == 'a')}" for name in (*ELEMENTARY, "sign")},
+        **{
+            name: f"np.{name.replace('a', 'arc', name[0] == 'a')}" for name in (*ELEMENTARY, "sign")
+        },
         **{name: name for name in SAME_NAME},
         **{"Abs": "np.abs", "Max": "np.maximum", "Min": "np.minimum", "ceiling": "np.ceil"},
         **{"gamma": "special.gamma", "loggamma": "special.gammaln"},
     }
-    constants: ClassVar = {sp.pi: "np.pi", sp.E: "np.e", sp.oo: "np.inf", -sp.oo: "-np.inf", sp.nan: "np.nan"}
+    constants: ClassVar = {
+        sp.pi: "np.pi",
+        sp.E: "np.e",
+        sp.oo: "np.inf",
+        -sp.oo: "-np.inf",
+        sp.nan: "np.nan",
+    }
 
     def logic(self, is_or: bool, parts: tuple[sp.Basic, ...]) -> Text:
-        return (" | " if is_or else " & ").join(self.code(part, ATOM) for part in parts), OR if is_or else AND
+        return (" | " if is_or else " & ").join(
+            self.code(part, ATOM) for part in parts
+        ), OR if is_or else AND
 
     def counting(self, first: sp.Expr, stop: sp.Expr) -> str:
         return f"np.arange({self.code(stop)}, dtype=float)"
@@ -114,13 +137,20 @@ class NumPy(Python):
         return f"np.array(np.broadcast_arrays({', '.join(map(self.code, entries))}))"
 
     def guard(self, it: s.Guard) -> list[str]:
-        return [f"inside = inside & {self.code(it.condition, AND if type(it.condition).__name__ == 'all_of' else ATOM)}"]
+        return [
+            (
+                "inside = inside & "
+                f"{self.code(it.condition, AND if type(it.condition).__name__ == 'all_of' else ATOM)}"
+            )
+        ]
 
     def choose(self, it: s.Choose) -> list[str]:
         """Every case is computed, and np.where picks."""
         lines = []
         for condition, body in reversed(it.cases):
-            picked = "@" if condition is sp.true else f"np.where({self.code(condition)}, @, {it.name})"
+            picked = (
+                "@" if condition is sp.true else f"np.where({self.code(condition)}, @, {it.name})"
+            )
             lines += self._ending(body, f"{it.name} = {picked}")
         return lines
 
@@ -131,7 +161,11 @@ class NumPy(Python):
             "    break",
             f"{it.name} = np.ceil(1.2 * {it.name})",
         ]
-        return [f"{it.name} = 8.0", *self._suite("while True", steps), f"{it.name}_enough = np.where(unfinished, np.nan, 0)"]
+        return [
+            f"{it.name} = 8.0",
+            *self._suite("while True", steps),
+            f"{it.name}_enough = np.where(unfinished, np.nan, 0)",
+        ]
 
     def sum(self, it: s.Sum) -> list[str]:
         """A sum that is cut short starts from NaN. One of varying length masks its terms."""
@@ -139,9 +173,17 @@ class NumPy(Python):
             loop, start, term = self.counting(it.first, it.stop), f"{it.stop}_enough", "@"
         else:
             first, stop, start = self.code(it.first), self.code(it.stop), "0"
-            loop = f"np.arange(np.min({first}), np.max(np.nan_to_num({stop}), initial=0), dtype=float)"
+            loop = (
+                f"np.arange(np.min({first}), np.max(np.nan_to_num({stop}), initial=0), dtype=float)"
+            )
             term = f"np.where(({it.index} >= {first}) & ({it.index} < {stop}), @, 0)"
-        return [f"{it.name} = {start}", *self._suite(f"for {it.index} in {loop}", self._ending(it.body, f"{it.name} = {it.name} + {term}"))]
+        return [
+            f"{it.name} = {start}",
+            *self._suite(
+                f"for {it.index} in {loop}",
+                self._ending(it.body, f"{it.name} = {it.name} + {term}"),
+            ),
+        ]
 
     def solve(self, it: s.Solve) -> list[str]:
         lines = super().solve(it)
@@ -150,10 +192,20 @@ class NumPy(Python):
 
     def public(self, function: s.Function) -> tuple[str, list[str]]:
         statements, names = function.body.statements, ", ".join(map(str, function.parameters))
-        checked = max((at + 1 for at, it in enumerate(statements) if isinstance(it, s.Guard)), default=0)
+        checked = max(
+            (at + 1 for at, it in enumerate(statements) if isinstance(it, s.Guard)), default=0
+        )
         targets = names + "," * (len(function.parameters) == 1)
-        arrays = [f"{targets} = (", f"    np.asarray(given, dtype=float) for given in ({targets})", ")"]
-        blanked = [f"{targets} = (", f"    np.where(inside, given, np.nan) for given in ({targets})", ")"]
+        arrays = [
+            f"{targets} = (",
+            f"    np.asarray(given, dtype=float) for given in ({targets})",
+            ")",
+        ]
+        blanked = [
+            f"{targets} = (",
+            f"    np.where(inside, given, np.nan) for given in ({targets})",
+            ")",
+        ]
         rest = s.Body(statements[checked:], function.body.value)
         return '@np.errstate(all="ignore")', [
             *(arrays if names else []),
@@ -175,11 +227,26 @@ class Mpmath(Python):
         "GaussLegendre": "from mpmath.calculus.quadrature import GaussLegendre",
     }
     functions: ClassVar = {
-        **{name: f"mp.{name}" for name in (*ELEMENTARY, "sign", "gamma", "loggamma", "beta", "factorial", "binomial")},
+        **{
+            name: f"mp.{name}"
+            for name in (*ELEMENTARY, "sign", "gamma", "loggamma", "beta", "factorial", "binomial")
+        },
         **{name: name for name in SAME_NAME},
-        **{"Abs": "abs", "Max": "max", "Min": "min", "ceiling": "mp.ceil", "RisingFactorial": "mp.rf"},
+        **{
+            "Abs": "abs",
+            "Max": "max",
+            "Min": "min",
+            "ceiling": "mp.ceil",
+            "RisingFactorial": "mp.rf",
+        },
     }
-    constants: ClassVar = {sp.pi: "mp.pi", sp.E: "mp.e", sp.oo: "mp.inf", -sp.oo: "-mp.inf", sp.nan: "mp.nan"}
+    constants: ClassVar = {
+        sp.pi: "mp.pi",
+        sp.E: "mp.e",
+        sp.oo: "mp.inf",
+        -sp.oo: "-mp.inf",
+        sp.nan: "mp.nan",
+    }
 
     def integer(self, n: int) -> str:
         return str(n)
@@ -191,11 +258,18 @@ class Mpmath(Python):
         return f"mp.mpf({p}) / {q}", PRODUCT
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Text:
-        return self.call("mp.power", base, exponent) if base.is_Integer else super().power(base, exponent)
+        return (
+            self.call("mp.power", base, exponent)
+            if base.is_Integer
+            else super().power(base, exponent)
+        )
 
     def call(self, name: str, *args: sp.Basic) -> Text:
         """A whole number that is passed on would be divided as Python divides."""
-        shown = (self.real(str(x)) if x.is_Integer and not name.startswith("mp.") else self.code(x) for x in args)
+        shown = (
+            self.real(str(x)) if x.is_Integer and not name.startswith("mp.") else self.code(x)
+            for x in args
+        )
         return f"{name}({', '.join(shown)})", ATOM
 
     def counting(self, first: sp.Expr, stop: sp.Expr) -> str:
@@ -205,18 +279,29 @@ class Mpmath(Python):
         return f"[{', '.join(map(self.code, entries))}]"
 
     def guard(self, it: s.Guard) -> list[str]:
-        return self._suite(f"if not {self.code(it.condition, ATOM)}", [f"raise ValueError({self.string('needs ' + it.text)})"])
+        return self._suite(
+            f"if not {self.code(it.condition, ATOM)}",
+            [f"raise ValueError({self.string('needs ' + it.text)})"],
+        )
 
     def choose(self, it: s.Choose) -> list[str]:
         lines = []
         for number, (condition, body) in enumerate(it.cases):
-            opening = "else" if condition is sp.true else f"{'el' * bool(number)}if {self.code(condition)}"
+            opening = (
+                "else"
+                if condition is sp.true
+                else f"{'el' * bool(number)}if {self.code(condition)}"
+            )
             own = self._ending(body, f"{it.name} = {'mp.mpf(@)' if body.value.is_Integer else '@'}")
             lines += self._suite(opening, own) if len(it.cases) > 1 else own
         return lines
 
     def length(self, it: s.Length) -> list[str]:
-        steps = [*self._ending(it.tail, "if @ < mp.eps:"), "    break", f"{it.name} = mp.ceil(1.2 * {it.name})"]
+        steps = [
+            *self._ending(it.tail, "if @ < mp.eps:"),
+            "    break",
+            f"{it.name} = mp.ceil(1.2 * {it.name})",
+        ]
         return [f"{it.name} = mp.mpf(8)", *self._suite("while True", steps)]
 
     def public(self, function: s.Function) -> tuple[str, list[str]]:

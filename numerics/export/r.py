@@ -35,13 +35,18 @@ class R(Language):
         return [f"{it.name} <- {self.code(it.value)}"]
 
     def guard(self, it: s.Guard) -> list[str]:
-        return self._braced(f"if (!isTRUE({self.code(it.condition)}))", [f"stop({self.string('needs ' + it.text)}, call. = FALSE)"])
+        return self._braced(
+            f"if (!isTRUE({self.code(it.condition)}))",
+            [f"stop({self.string('needs ' + it.text)}, call. = FALSE)"],
+        )
 
     def choose(self, it: s.Choose) -> list[str]:
         lines = [""]
         for number, (condition, body) in enumerate(it.cases):
             test = "" if condition is sp.true else f" if ({self.code(condition)})"
-            lines[-1:] = self._braced(("} else" if number else f"{it.name} <-") + test, self._ending(body))
+            lines[-1:] = self._braced(
+                ("} else" if number else f"{it.name} <-") + test, self._ending(body)
+            )
         return lines
 
     def length(self, it: s.Length) -> list[str]:
@@ -53,16 +58,27 @@ class R(Language):
         return [f"{it.name} <- 8", *self._braced("repeat", steps)]
 
     def tables(self, it: s.Tables) -> list[str]:
-        stores = [f"{self.lookup(table, it.index)} <- {self.code(x)}" for table, x in it.values.items()]
+        stores = [
+            f"{self.lookup(table, it.index)} <- {self.code(x)}" for table, x in it.values.items()
+        ]
         return [
             f"{' <- '.join(map(str, it.values))} <- numeric({it.count})",
-            *self._braced(f"for ({it.index} in seq_len({it.count}) - 1)", self.statements(it.statements) + stores),
+            *self._braced(
+                f"for ({it.index} in seq_len({it.count}) - 1)",
+                self.statements(it.statements) + stores,
+            ),
         ]
 
     def sum(self, it: s.Sum) -> list[str]:
-        span = f"seq(from = {self.code(it.first)}, length.out = max(0, {self.code(it.stop - it.first)}))"
+        span = (
+            f"seq(from = {self.code(it.first)}, length.out = max(0, "
+            f"{self.code(it.stop - it.first)}))"
+        )
         opening = f"for ({it.index} in {span if it.ragged else f'seq_len({it.stop}) - 1'})"
-        return [f"{it.name} <- 0", *self._braced(opening, self._ending(it.body, f"{it.name} <- {it.name} + @"))]
+        return [
+            f"{it.name} <- 0",
+            *self._braced(opening, self._ending(it.body, f"{it.name} <- {it.name} + @")),
+        ]
 
     def solve(self, it: s.Solve) -> list[str]:
         method = "integral" if it.method == "integrate" else it.method  # R has an `integrate`.
@@ -75,9 +91,14 @@ class R(Language):
         names, lines = ", ".join(map(str, function.parameters)), self._ending(function.body)
         if function.public and names:
             lines = [*self._braced(f"at <- function({names})", lines), f"elementwise(at, {names})"]
-        declared = ", ".join(f"{x} = Inf" if x in function.optional else str(x) for x in function.parameters)
+        declared = ", ".join(
+            f"{x} = Inf" if x in function.optional else str(x) for x in function.parameters
+        )
         own = self._braced(f"{function.name} <- function({declared})", lines)
-        return [*self.comments(function.comment), *(part for line in own for part in wrapped(line, 2 * self.indent))]
+        return [
+            *self.comments(function.comment),
+            *(part for line in own for part in wrapped(line, 2 * self.indent)),
+        ]
 
     def file(self, header: str, code: str) -> str:
         return "\n\n".join([header, *runtime.needed("r", code), code]) + "\n"

@@ -1,4 +1,5 @@
-"""A small imperative program. Its expressions are SymPy's, with nothing left that binds a variable."""
+"""A small imperative program. Its expressions are SymPy's, with nothing left that binds a
+variable."""
 
 from dataclasses import dataclass, field
 

@@ -19,22 +19,33 @@ from conecheck.numerics.export.r import R
 
 LANGUAGES: dict[str, type[Language]] = {kind.name: kind for kind in (C, R, NumPy, Mpmath)}
 TARGETS = (*LANGUAGES, "latex")
-STRUCTURE = {"Add", "Mul", "Pow", "And", "Or", "Tuple", "ExprCondPair", "Piecewise", "positive_part"}
+STRUCTURE = {
+    "Add",
+    "Mul",
+    "Pow",
+    "And",
+    "Or",
+    "Tuple",
+    "ExprCondPair",
+    "Piecewise",
+    "positive_part",
+}
 STRUCTURE |= {"Series", "Integral", "Root", "vector", *BY_OTHERS}
 ENGINES = {
     "ConeMixture": "the cone engine",
     "MirroredBand": "the engine that follows the kinks of its region",
 }
-RESERVED = """
+_WORDS = """
     alignas alignof asm auto bool break case catch char class const constexpr continue default
-    delete do double else enum explicit export extern false float for friend goto if inline int long
-    main mutable namespace new noexcept nullptr operator private protected public register restrict
-    return short signed sizeof static struct switch template this throw true try typedef typeid
-    typename union unsigned using virtual void volatile while xor compl bitand bitor
-    EXPORTED INFINITY NAN HUGE_VAL M_E M_PI NULL fmod pow isinf isnan
-    function repeat next TRUE FALSE Inf NaN NA pi at
-    np mp special wraps inside inside_value given unfinished zip len map all list isinstance range round
-""".split()
+    delete do double else enum explicit export extern false float for friend goto if inline int
+    long main mutable namespace new noexcept nullptr operator private protected public register
+    restrict return short signed sizeof static struct switch template this throw true try
+    typedef typeid typename union unsigned using virtual void volatile while xor compl bitand
+    bitor EXPORTED INFINITY NAN HUGE_VAL M_E M_PI NULL fmod pow isinf isnan function repeat next
+    TRUE FALSE Inf NaN NA pi at np mp special wraps inside inside_value given unfinished zip len
+    map all list isinstance range round
+"""
+RESERVED = _WORDS.split()
 
 
 def function_name(id: str) -> str:
@@ -55,8 +66,13 @@ def obstacle(formula: Formula, target: str) -> str | None:
             return f"it needs {ENGINES[op]}, which is not exported"
         if op == "vector" and target == "c":
             return "it gives a vector, and a C function here gives one double"
-        if isinstance(node, sp.Integral | sp.Sum) or (op == "Integral" and node.args[3] == sp.oo and len(node.args) < 5):
-            return "it has a sum or an integral that is not one of conecheck's, with a bound on its tail"
+        if isinstance(node, sp.Integral | sp.Sum) or (
+            op == "Integral" and node.args[3] == sp.oo and len(node.args) < 5
+        ):
+            return (
+                "it has a sum or an integral that is not one of conecheck's, "
+                "with a bound on its tail"
+            )
         is_sum = type(node) is Over and node.operation == "sum"
         is_leaf = node.is_Atom or isinstance(node, Str) or node.is_Relational
         if not (is_leaf or is_sum or op in STRUCTURE or op in LANGUAGES[target].functions):
@@ -79,31 +95,45 @@ def check_exportable(formulas: Sequence[Formula], target: str) -> None:
 
 
 def _header(formula: Formula, evidence: str | None) -> str:
-    lines = [f"{function_name(formula.id)}({', '.join(formula.names)})", f"  {formula.title}" * bool(formula.title)]
+    lines = [
+        f"{function_name(formula.id)}({', '.join(formula.names)})",
+        f"  {formula.title}" * bool(formula.title),
+    ]
     lines += [f"  Source: {formula.citation}"] * bool(formula.citation)
     lines += [f"  Domain: {'; '.join(formula.conditions())}"]
     lines += [f"  Correction to our copy: {erratum.reason}" for erratum in formula.errata]
     return "\n".join([*filter(None, lines), *[f"  {evidence}"] * bool(evidence)])
 
 
-def source(formulas: Sequence[Formula], target: str, evidence: Mapping[str, str] | None = None) -> str:
+def source(
+    formulas: Sequence[Formula], target: str, evidence: Mapping[str, str] | None = None
+) -> str:
     """One self-contained file. `evidence` says, by id, how each function was checked."""
     check_exportable(formulas, target)
     if target == "latex":
         return latex.source(formulas)
     language = LANGUAGES[target]()
-    reserved = [*RESERVED, *keyword.kwlist, *(name for name in language.functions.values() if "." not in name)]
+    reserved = [
+        *RESERVED,
+        *keyword.kwlist,
+        *(name for name in language.functions.values() if "." not in name),
+    ]
     program = Program(reserved, runtime.helpers(target), language.in_doubles)
     for formula in formulas:
         if program.names.new(function_name(formula.id)) != function_name(formula.id):
-            raise InputError(f"{function_name(formula.id)} cannot name a function in {target}, or is given twice")
+            raise InputError(
+                f"{function_name(formula.id)} cannot name a function in {target}, or is given twice"
+            )
     for formula in formulas:
         program.add(formula, function_name(formula.id))
     outside = "return NaN" if target in ("c", "numpy") else "raise an error"
     absent = {"c": " Pass INFINITY for an optional parameter that is not given."}.get(target, "")
     has_optional = any(isinstance(d, Optional) for f in formulas for d in f.parameters.values())
     sections = [
-        f"Generated by conecheck. Outside their domains, these functions {outside}.{absent * has_optional}",
+        (
+            "Generated by conecheck. Outside their domains, "
+            f"these functions {outside}.{absent * has_optional}"
+        ),
         *(_header(formula, (evidence or {}).get(formula.id)) for formula in formulas),
         *["This file was not run. `conecheck export --check` measures its error."] * (not evidence),
     ]

@@ -43,12 +43,12 @@ def require_below(T: np.ndarray, bound: np.ndarray, what: str) -> None:
 
 
 def require_conservative(T: np.ndarray, X: np.ndarray, q: int, alpha: float) -> None:
-    count = int((T >= value("dufour.conservative", n=len(X), k=X.shape[1], q=q, alpha=alpha)).sum())
+    count = int((value("dufour.conservative", n=len(X), k=X.shape[1], q=q, alpha=alpha) <= T).sum())
     require(not too_many(count, len(T), alpha), f"T reaches Q at the rate {count / len(T):.4f}")
 
 
 def require_liberal(T: np.ndarray, n: int, k: int, p: int, d: int, alpha: float) -> None:
-    count = int((T > value("dufour.liberal", n=n, k=k, p=p, d=d, alpha=alpha)).sum())
+    count = int((value("dufour.liberal", n=n, k=k, p=p, d=d, alpha=alpha) < T).sum())
     require(
         not too_few(count, len(T), alpha),
         f"T exceeds Q' at the rate {count / len(T):.4f}, below {alpha}",
@@ -107,7 +107,8 @@ def theorem2(X: np.ndarray, sigma: float, alpha: float, seed: int) -> None:
 
 @claim("dufour:non-nested", MODELS, "dufour.non_nested", examples=10)
 def non_nested(X: np.ndarray, sigma: float, alpha: float, seed: int) -> None:
-    """(3.4): under the first of two non-nested linear models, SS1/SS0 <= C at a rate of at most alpha."""
+    """(3.4): under the first of two non-nested linear models, SS1/SS0 <= C at a rate of at most
+    alpha."""
     k, ys = X.shape[1], responses(X, [0, 0, 0.1], sigma, seed)
     ratio = least_squares(np.delete(X, 2, axis=1), ys) / least_squares(X[:, 2:], ys)
     count = int(
@@ -137,7 +138,8 @@ def bounds_in_order(n: int, k: int, p: int, d: int, alpha: float) -> None:
 
 
 def product_example(n: int, alpha: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A design with k = 5, and T for b_2 b_3 = 1 against all, and for b_4 = 0 given that product."""
+    """A design with k = 5, and T for b_2 b_3 = 1 against all, and for b_4 = 0 given that
+    product."""
     X = np.random.default_rng(n).standard_normal((n, 5))
     ys = responses(X, [1, 1, 0], 0.01, n, 20_000)
     product, both = on_hyperbola(X, ys, 1.0), on_hyperbola(np.delete(X, 2, axis=1), ys, 1.0)
@@ -149,7 +151,8 @@ EXAMPLES = st.fixed_dictionaries({"n": st.integers(8, 30), "alpha": st.sampled_f
 
 @claim("dufour:product-conservative", EXAMPLES, "dufour.conservative", loose=True, examples=4)
 def product_conservative(n: int, alpha: float) -> None:
-    """Section 3: Q is conservative for b_2 b_3 = 1 with q = 2, and for b_4 = 0 given that with q = 3."""
+    """Section 3: Q is conservative for b_2 b_3 = 1 with q = 2, and for b_4 = 0 given that with
+    q = 3."""
     X, alone, given = product_example(n, alpha)
     require_conservative(alone, X, 2, alpha)
     require_conservative(given, X, 3, alpha)

@@ -100,9 +100,8 @@ def power_bounded(rho: float, share: float, **test: Any) -> None:
 def critical_falls(rho: float, step: float, **test: Any) -> None:
     """Critical values fall as rho rises."""
     higher = rho + step * (1 - rho)
-    require_at_most(
-        *(value("hillier.critical2", rho=r, **test) for r in (higher, rho)), "f at the higher rho"
-    )
+    later, earlier = (value("hillier.critical2", rho=r, **test) for r in (higher, rho))
+    require_at_most(later, earlier, "f at the higher rho")
 
 
 @claim("hillier:power-peaks", ALTERNATIVES, "hillier.power2", loose=True)
@@ -115,7 +114,8 @@ def power_peaks(share: float, **rest: Any) -> None:
 
 @claim("hillier:beats-f", ALTERNATIVES, "hillier.power2 hillier.f_power", loose=True, examples=60)
 def beats_f(rho: float, share: float, **test: Any) -> None:
-    """Section 4.4: the likelihood ratio test is more powerful than F over the whole range of rho."""
+    """Section 4.4: the likelihood ratio test is more powerful than F over the whole range of
+    rho."""
     require_at_most(
         value("hillier.f_power", k=2, **test), power(rho=rho, share=share, **test), "F's power"
     )

@@ -64,7 +64,8 @@ def more_powerful(d: float, **test: Any) -> None:
     "liu.rejects_g liu.rejects_d liu.rejects_lr",
 )
 def contains_lrt(z: np.ndarray, r: np.ndarray, d: float, alpha: float, seed: int) -> None:
-    """Lemma 2.2 and Theorem 3.1: the regions of phi_d and phi_g contain the likelihood ratio test's."""
+    """Lemma 2.2 and Theorem 3.1: the regions of phi_d and phi_g contain the likelihood ratio
+    test's."""
     rng = np.random.default_rng(seed)
     cloud = tuple(rng.exponential(3, (len(z), 5000)) * rng.choice([-1, 1], 5000))
     lrt = values("liu.rejects_lr", z=cloud, alpha=alpha)
@@ -130,7 +131,8 @@ def chain_exists(R: np.ndarray) -> None:
     loose=True,
 )
 def beats_berger(**mean: float) -> None:
-    """Section 2: for s = -2, d = 1/2 and alpha = 0.1, phi_d may be uniformly more powerful than phi_b."""
+    """Section 2: for s = -2, d = 1/2 and alpha = 0.1, phi_d may be uniformly more powerful than
+    phi_b."""
     test = {"s": -2, "alpha": 0.1, **mean}
     require_at_most(
         value("liu.power_b", **test), value("liu.power", d=0.5, **test), "phi_b's power"

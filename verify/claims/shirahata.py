@@ -48,16 +48,18 @@ def order_of_means(n: np.ndarray, means: np.ndarray, S2: float, step: np.ndarray
         )
         for x in (t, s)
     ]
-    require_at_most(*ratios, "the likelihood ratio of the less significant sample")
+    require_at_most(ratios[0], ratios[1], "the likelihood ratio of the less significant sample")
 
 
 @claim(
     "shirahata:order-of-variances",
     merged(points("shirahata.variances_a"), step=STEPS),
-    "shirahata.variances_a shirahata.variances_b shirahata.variances_order shirahata.f_likelihood_ratio",
+    "shirahata.variances_a shirahata.variances_b shirahata.variances_order "
+    "shirahata.f_likelihood_ratio",
 )
 def order_of_variances(n: np.ndarray, variances: np.ndarray, step: np.ndarray) -> None:
-    """t_1 ... t_4 respect the partial order for variances, and so does the likelihood ratio of F."""
+    """t_1 ... t_4 respect the partial order for variances, and so does the likelihood ratio of
+    F."""
     sigma = np.array([(1 + step[0]) * (1 + step[1]), 1 + step[1], 1])
     f, g = (value("shirahata.f", n=n, variances=x) for x in (variances * sigma, variances))
     require(
@@ -66,8 +68,8 @@ def order_of_variances(n: np.ndarray, variances: np.ndarray, step: np.ndarray) -
     require_respected(
         *(statistics("variances", n=n, variances=x) for x in (variances * sigma, variances))
     )
-    ratios = (value("shirahata.f_likelihood_ratio", n=n, f=x, sigma=sigma) for x in (g, f))
-    require_at_most(*ratios, "the log likelihood ratio of the less significant sample")
+    ratios = [value("shirahata.f_likelihood_ratio", n=n, f=x, sigma=sigma) for x in (g, f)]
+    require_at_most(ratios[0], ratios[1], "the log likelihood ratio of the less significant sample")
 
 
 def require_between(problem: str, i: int, **data: Any) -> None:

@@ -39,12 +39,11 @@ def cone_power(V: Array, theta: Array, alpha: float, df: int | None = None) -> f
 @oracle("cone.f_pvalue", points=6, also=(*ZERO, {"r": 2}))
 def f_pvalue(V: Array, t: float, df: int, r: int) -> float:
     """Each equality is one more coordinate, which the fit may take on either side of 0."""
-    tails = [
-        over_chi(lambda s, j=j: special.gammaincc((j + r) / 2, t * s * s / df / 2), df)
-        if j + r
-        else 0  # type: ignore[misc]
-        for j in range(len(V) + 1)
-    ]
+
+    def tail(gained: int) -> float:
+        return over_chi(lambda s: special.gammaincc(gained / 2, t * s * s / df / 2), df)
+
+    tails = [tail(j + r) if j + r else 0 for j in range(len(V) + 1)]
     return 1 if t == 0 else float(weights(V) @ tails)
 
 

@@ -133,7 +133,11 @@ def likelihood_ratio(R: Array, z: list[float], m: int) -> float:
 SMALL = (-0.7, -0.1, 0.3, 0.8)  # Next to the borders between regions.
 
 
-@oracle("hillier.statistic2", points=200, also=tuple({"z1": x, "z2": y} for x, y in product(SMALL, SMALL)))
+@oracle(
+    "hillier.statistic2",
+    points=200,
+    also=tuple({"z1": x, "z2": y} for x, y in product(SMALL, SMALL)),
+)
 def statistic2(z1: float, z2: float, rho: float, m: int) -> float:
     return likelihood_ratio(correlation(rho), [z1, z2], m)
 
@@ -153,7 +157,8 @@ def statistic3(z1: float, z2: float, z3: float, m: int, **rho: float) -> float:
 def best_direction(R: Array, sigma: list[float]) -> Array:
     """The unit vector whose least cosine with the edges is greatest.
 
-    It points to the nearest point of the edges' convex hull, which non-negative least squares finds.
+    It points to the nearest point of the edges' convex hull, which non-negative least squares
+    finds.
     """
     mix = nnls(np.vstack([columns(R), np.ones(len(R))]), np.eye(len(R) + 1)[-1])[0] / sigma
     return mix / mix.sum()

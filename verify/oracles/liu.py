@@ -58,7 +58,9 @@ def quantile(p: float) -> float:
     return ndtri(p) if 1e-5 < p < 1 - 1e-5 else np.nan
 
 
-oracle("liu.l1", points=60, also=FLAT[:3] + NARROW)(lambda s, d, alpha, u: quantile(top(s, d, alpha, u)))
+oracle("liu.l1", points=60, also=FLAT[:3] + NARROW)(
+    lambda s, d, alpha, u: quantile(top(s, d, alpha, u))
+)
 oracle("liu.l2", points=60, also=FLAT[1:] + NARROW)(
     lambda s, d, alpha, u: quantile(top(s, d, alpha, u) - alpha)
 )
@@ -110,7 +112,9 @@ def pairs_near_edges() -> list[dict[str, float]]:
         h = normals(shape["s"])
         for y in hugging(shape["s"], d, shape["alpha"]):
             for z1, z2 in (h @ y, (h @ y)[::-1]):
-                found.append({"z1": z1, "z2": z2, "r": h[0] @ h[1], "d": d, "alpha": shape["alpha"]})
+                found.append(
+                    {"z1": z1, "z2": z2, "r": h[0] @ h[1], "d": d, "alpha": shape["alpha"]}
+                )
     return found
 
 
@@ -139,7 +143,7 @@ def rejects_b(z1: float, z2: float, alpha: float) -> bool:
     return bool(z1 * z2 > 0 and ndtr(-abs(z1)) // alpha == ndtr(-abs(z2)) // alpha)
 
 
-def over_u(given_u: Callable[[Array], Array], theta1: float) -> float:
+def over_u(given_u: Callable[[Array], Any], theta1: float) -> float:
     return adaptive(lambda u: normal(u - theta1) * given_u(u), theta1 + np.linspace(-8.5, 8.5, 35))
 
 

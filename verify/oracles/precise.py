@@ -55,7 +55,8 @@ def _sectors(sectors: list[Sector], m: int, lam: Real = 0, theta: Real = 0) -> R
 
 
 def _around(edge: Real, side: int, odds: Real) -> Sector:
-    """Where the fit is the projection on one edge, and explains more than `odds` of what it leaves."""
+    """Where the fit is the projection on one edge, and explains more than `odds` of what it
+    leaves."""
     ends = sorted([edge, edge + side * mp.acot(mp.sqrt(odds))])
     return ends[0], ends[1], lambda t: mp.cos(t - edge) ** 2 / odds - mp.sin(t - edge) ** 2
 
@@ -147,7 +148,8 @@ def p3(
 
 
 def size3(rho12: Real, rho13: Real, rho23: Real, m: int, f: Real) -> Real:
-    """Face by face: the solid angles of the fit's cone and the residual's, times a chance in lengths."""
+    """Face by face: the solid angles of the fit's cone and the residual's, times a chance in
+    lengths."""
     M = _matrix(rho12, rho13, rho23)
 
     def solid(K: Any, members: tuple[int, ...]) -> Real:

@@ -69,7 +69,8 @@ def solve(f: Callable[[float], float], target: float) -> float:
 
 
 def boundary(holds: Callable[[Array], Array], low: Any, high: Any, steps: int = 56) -> Array:
-    """For each element, the point in [low, high] below which `holds` is true, and above it false."""
+    """For each element, the point in [low, high] below which `holds` is true, and above it
+    false."""
     for _ in range(steps):
         middle = (low + high) / 2
         below = holds(middle)

@@ -4,6 +4,7 @@ The densities are in mpmath, so that they also serve the checks to 25 digits.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,10 @@ from conecheck.verify.oracles.quadrature import Array, over_chi
 from conecheck.verify.oracles.regions import Region, whiten
 from conecheck.verify.oracles.registry import oracle
 
-RISING = tuple({"means": means} for means in ([0, 0.4, 0.8], [1, 0.2, 0.5], [0.5, 0.9, 0.2]))
+RISING = tuple(
+    {"means": means}
+    for means in ([0, 0.4, 0.8], [1, 0.2, 0.5], [0.5, 0.9, 0.2], [-1, -2, -2.5], [3, 2, 1.5])
+)
 
 
 def degrees(n: Any) -> int:
@@ -104,7 +108,13 @@ def _null_density(R: Any, m: int, tbar: Any) -> Any:
 
 
 @oracle(
-    "shirahata.transformed_density", points=5, also=({"n": [3, 5, 2, 6], "tbar": [0.3, 0.1, 0.2]}, {"tbar": [0.9, -0.5]}, {"tbar": [0.6, -0.5]})
+    "shirahata.transformed_density",
+    points=5,
+    also=(
+        {"n": [3, 5, 2, 6], "tbar": [0.3, 0.1, 0.2]},
+        {"tbar": [0.9, -0.5]},
+        {"tbar": [0.6, -0.5]},
+    ),
 )
 def transformed_density(n: Any, tbar: Any) -> Any:
     return _null_density(_correlations(n), degrees(n), tbar)
@@ -186,7 +196,7 @@ def variances_order(n: Array, f: Array, g: Array) -> bool:
 @oracle("shirahata.shares_density", points=12, also=({"n": [4, 6, 3, 5], "w": [0.2, 0.5, 0.7]},))
 def shares_density(n: Any, w: Any) -> Any:
     cuts = [mp.zero, *(mp.mpf(x) for x in w), mp.one]
-    gaps = [b - a for a, b in zip(cuts[:-1], cuts[1:], strict=True)]
+    gaps = [b - a for a, b in pairwise(cuts)]
     if min(gaps) <= 0:
         return 0
     pairs = list(zip(gaps, n, strict=True))

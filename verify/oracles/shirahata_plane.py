@@ -28,7 +28,8 @@ class Plane:
     def _along(
         self, f: Callable[[Array], Array], y: Array, low: Any, high: Any, nodes: int
     ) -> Array:
-        """The integral of density(x) f(x). A cosine substitution removes square roots at the cuts."""
+        """The integral of density(x) f(x). A cosine substitution removes square roots at the
+        cuts."""
         low, high = low + 0 * y, high + 0 * y
         cuts = np.sort([low, *(np.clip(x, low, high) for x in self.touches(y)), high], axis=0)
         t, w = gauss(nodes)
@@ -65,7 +66,8 @@ class Plane:
 
 
 class Means(Plane):
-    """T-bar, scaled to (-1, 1): two linear forms of a uniform point on a sphere in m + 2 dimensions."""
+    """T-bar, scaled to (-1, 1): two linear forms of a uniform point on a sphere in m + 2
+    dimensions."""
 
     first = -1
 
@@ -114,7 +116,7 @@ class Variances(Plane):
 
 
 EACH = {"points": 0, "tolerance": 1e-6, "also": tuple({"i": i} for i in (1, 2, 4))}
-SKEWED = ({"means": [0, 0.9, -0.2]}, {"means": [0, 0.2, 0.9]})
+SKEWED = ({"means": [0, 0.9, -0.2]}, {"means": [0, 0.2, 0.9]}, {"n": [2, 1, 1], "S2": 1})
 
 for name, plane, also in (("means", Means, SKEWED), ("variances", Variances, ())):
     for part in "AB":

@@ -49,7 +49,8 @@ def binomial_weights() -> Steps:
 @proof("csw:proof-follmann", "follmann.power follmann.modified_power")
 def follmann() -> Steps:
     """With equal correlations, Follmann's test and its modification are one test, for every p."""
-    # V = x^2 (I - E) + y^2 E, where E = JJ'/p. Matrices in I and E multiply as polynomials mod E^2 - E.
+    # V = x^2 (I - E) + y^2 E, where E = JJ'/p. Matrices in I and E multiply as polynomials mod E^2
+    # - E.
     E, x, y = sp.symbols("E x y", positive=True)
     rho = 1 - x**2
     V, W = (1 - rho) + rho * p * E, (1 - E) / x + E / y

@@ -102,7 +102,8 @@ def power_at_zero() -> Steps:
     edges, interior = (series.args[0] for series in (power.edges, power.interior(sp.exp(-lam / 2))))
     yield Step("Every term with a positive index has the factor", power.g(n).subs(lam, 0), 0)
     yield Step(
-        "With x = sin^2 t, I_x(1/2, 1/2) is 2t/pi: both are 0 at 0, and these are their squared slopes",
+        "With x = sin^2 t, I_x(1/2, 1/2) is 2t/pi: both are 0 at 0, "
+        "and these are their squared slopes",
         (sp.diff(sin(t) ** 2, t) / (pi * sqrt(sin(t) ** 2 * cos(t) ** 2))) ** 2,
         sp.diff(2 * t / pi, t) ** 2,
     )

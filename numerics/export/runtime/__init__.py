@@ -7,7 +7,9 @@ from pathlib import Path
 
 @cache
 def helpers(target: str) -> dict[str, str]:
-    _, *parts = re.split(r"^@ (\w+)\n", Path(__file__).with_name(f"{target}.txt").read_text("utf-8"), flags=re.M)
+    _, *parts = re.split(
+        r"^@ (\w+)\n", Path(__file__).with_name(f"{target}.txt").read_text("utf-8"), flags=re.M
+    )
     return {name: text.strip() for name, text in zip(parts[::2], parts[1::2], strict=True)}
 
 
