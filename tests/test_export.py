@@ -1,0 +1,218 @@
+"""Exported code is compiled or run, in every target."""
+
+import runpy
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+import sympy as sp
+from mpmath import mp
+
+import conecheck
+from conecheck.declare import Condition, Named, Real, Root, chi2_sf
+from conecheck.numerics.export import targets
+from conecheck.verify import exports, implementations
+
+TOOLS = {"c": "gcc", "r": "Rscript"}
+EXPORTABLE = [(f, target) for f in conecheck.formulas() for target in targets.targets_of(f)[:-1]]
+
+
+@cache
+def suite(formula):
+    """The double integrals are slow to enclose, and get fewer points."""
+    count = 2 if formula.id in ("kudo.p3", "kudo.power3") else 16
+    return exports.suite(formula, count, 0, 1e-11, jobs=1)
+
+
+@pytest.mark.parametrize(
+    ("formula", "target"),
+    [
+        pytest.param(f, t, id=f"{f.id}-{t}", marks=pytest.mark.xdist_group(f.id))
+        for f, t in EXPORTABLE
+    ],
+)
+def test_every_formula_in_every_target(formula, target, tool):
+    if target in TOOLS:
+        tool(TOOLS[target])
+    cases = suite(formula)
+    if target == "mpmath" and cases.absolute:  # Series and integrals take it seconds each.
+        cases = exports.Suite(**vars(cases) | {"cases": cases.cases[: 1 + len(cases.cases) // 8]})
+    (result,) = exports.measure(targets.source([formula], target), target, [cases])
+    assert result.passed, str(result)
+
+
+def test_what_must_be_exportable_is():
+    for id in ("hillier.critical2", "hillier.power2", "kudo.power2", "kudo.power3"):
+        assert targets.targets_of(conecheck.formula(id)) == ["c", "r", "numpy", "mpmath", "latex"]
+
+
+@pytest.mark.parametrize("target", ["c", "r", "numpy"])
+@pytest.mark.parametrize(
+    ("id", "point"),
+    [
+        ("hillier.power2", (-0.9, 10**6, 1e-30, 200, 2)),
+        ("hillier.power2", (0.3, 1, 0.001, 200, 0.6)),
+        ("hillier.critical2", (0.999999, 10**6, 1e-30)),
+        ("hillier.critical3", (0.999999, 0.999999, 0.999999, 1, 1e-30)),
+        ("dufour.conservative", (10**6, 400_000, 300_000, 1e-30)),
+        ("kudo.power2", (10, 10, 0.001, 190)),
+    ],
+)
+def test_the_corners_of_the_promise(id, point, target, tool):
+    tool(TOOLS.get(target, sys.executable))
+    formula = conecheck.formula(id)
+    case = implementations.case_at(formula, dict(zip(formula.names, point, strict=True)))
+    cases = exports.Suite(targets.function_name(id), len(point), [case], 1e-11, "power" in id)
+    (result,) = exports.measure(targets.source([formula], target), target, [cases])
+    assert result.passed, str(result)
+
+
+def loaded(tmp_path, target, *ids):
+    conecheck.export(*ids, to=target, path=tmp_path / "code.py", force=True)
+    return runpy.run_path(str(tmp_path / "code.py"))
+
+
+def test_numpy_broadcasts_and_gives_nan_outside(tmp_path):
+    code = loaded(tmp_path, "numpy", "hillier.power2", "kudo.power2", "tgg.pvalue")
+    found = code["hillier_power2"]([[0.5], [1.5]], 10, 0.05, [0, 2, np.nan], 0.3)
+    np.testing.assert_allclose(found, [[0.05, 0.34073594718033, np.nan], [np.nan] * 3], atol=1e-13)
+    for name, columns in (
+        ("kudo_power2", ([0, 1], 0.5, [0.4, -0.2], 4)),
+        ("tgg_pvalue", ([1, 4], 3)),
+    ):
+        one_by_one = [
+            code[name](*point) for point in zip(*np.broadcast_arrays(*columns), strict=True)
+        ]
+        np.testing.assert_allclose(code[name](*columns), one_by_one, rtol=1e-13)
+
+
+def test_mpmath_works_at_the_callers_precision(tmp_path):
+    code = loaded(tmp_path, "mpmath", "hillier.power2", "kudo.power2")
+    for id, point in (
+        ("hillier.power2", ("0.5", 10, "0.05", 2, "0.3")),
+        ("kudo.power2", (1, "0.5", "0.4", 4)),
+    ):
+        with mp.workdps(40):
+            assert (
+                abs(code[id.replace(".", "_")](*point) - conecheck.formula(id)(*point, digits=45))
+                < 1e-40
+            )
+            assert mp.dps == 40
+    with pytest.raises(ValueError, match="-1 < rho < 1"):
+        code["hillier_power2"](2, 10, 0.05, 2, 0.3)
+
+
+def test_r_is_vectorised_and_raises_outside(tmp_path, tool):
+    conecheck.export("hillier.critical2", to="r", path=tmp_path / "code.R")
+    script = (
+        "source('code.R'); cat(round(hillier_critical2(c(0.9, 0.5), 10, 0.05), 2)); "
+        "hillier_critical2(2, 10, 0.05)"
+    )
+    done = subprocess.run(
+        [tool("Rscript"), "-e", script], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stdout == "1.83 2.25" and "needs -1 < rho < 1" in done.stderr
+
+
+def test_all_of_c_in_one_file_serves_cpp_and_holds_no_state(tmp_path, tool):
+    conecheck.export(
+        *(f for f, target in EXPORTABLE if target == "c"), to="c", path=tmp_path / "all.c"
+    )
+    (tmp_path / "main.cpp").write_text(
+        '#include "all.c"\nint main() { return !isnan(hillier_critical2(2, 10, 0.05)); }\n'
+    )
+    flags = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
+    subprocess.run([tool("g++"), *flags, "main.cpp", "-o", "main"], cwd=tmp_path, check=True)
+    subprocess.run([tmp_path / "main"], check=True)
+    subprocess.run([tool("gcc"), "-std=c99", *flags, "-c", "all.c"], cwd=tmp_path, check=True)
+    symbols = subprocess.check_output(["nm", "all.o"], cwd=tmp_path, text=True)
+    assert not [line for line in symbols.splitlines() if line.split()[-2] in "bBdDC"]
+
+
+def test_a_file_holds_only_the_helpers_it_uses(cli):
+    code = cli("export", "liu.c", "--to", "c").out
+    assert "norm_isf" in code and "beta" not in code and "integrate" not in code
+    assert "was not run" in code
+
+
+@pytest.mark.parametrize(("target", "name"), [("c", "f.c"), ("r", "f.R"), ("numpy", "f.py")])
+def test_check_and_tests(cli, tmp_path, tool, target, name):
+    program = tool(TOOLS.get(target, sys.executable))
+    path = tmp_path / name
+    assert (
+        cli("export", "hillier.size2", "--to", target, "-o", path, "--check", "--tests").code == 0
+    )
+    header = " ".join(path.read_text().replace("//", "").replace("#", "").split())
+    assert (
+        "Checked at 40 points" in header
+        and "worst relative error" in header
+        and "not run" not in header
+    )
+
+    def run_tests():
+        if target == "c":
+            subprocess.run([program, "test_f.c", "-lm"], cwd=tmp_path, check=True)
+        command = [tmp_path / "a.out"] if target == "c" else [program, tmp_path / f"test_{name}"]
+        return subprocess.run(command, capture_output=True).returncode
+
+    assert run_tests() == 0
+    path.write_text(path.read_text().replace("m + 1", "m + 2"))
+    assert run_tests() == 1
+
+
+def test_a_failed_check_writes_nothing(cli, tmp_path):
+    run = cli(
+        "export",
+        "hillier.size2",
+        "--to",
+        "numpy",
+        "-o",
+        tmp_path / "f.py",
+        "--check",
+        "--tolerance",
+        1e-30,
+    )
+    assert run.code == 1 and "worst error" in run.err and not list(tmp_path.iterdir())
+
+
+def test_refusals(cli, tmp_path, monkeypatch):
+    cli("export", "cone.power", "--to", "c").refused("cone.power", "vector or a matrix")
+    cli("export", "liu.power", "--to", "r").refused("liu.power", "engine")
+    cli("export", "liu.c", "--to", "numpi").refused("did you mean numpy")
+    cli("export", "liu.c", "--to", "c", "--tests").refused("-o PATH")
+    (path := tmp_path / "mine.c").write_text("mine")
+    cli("export", "liu.c", "--to", "c", "-o", path).refused("--force")
+    assert path.read_text() == "mine"
+    assert (
+        cli("export", "liu.c", "--to", "c", "-o", path, "--force").code == 0
+        and "liu_c" in path.read_text()
+    )
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("CC", raising=False)
+    cli("export", "liu.c", "--to", "c", "--check").refused("install gcc")
+    cli("export", "liu.c", "--to", "r", "--check").refused("r-base-core")
+
+
+@pytest.mark.parametrize("target", ["c", "r", "numpy", "mpmath"])
+def test_a_users_text_stays_text(target, tool):
+    tool(TOOLS.get(target, sys.executable))
+    c, df, level = sp.Symbol("c"), sp.Symbol("lambda"), sp.Symbol("1); exit(3); (")
+    nasty = 'ends */ here\n#error """ exit(3) @ ??/\nstop("x") \\'
+    formula = conecheck.Formula(
+        "mine.critical",
+        Named("exp", Root(chi2_sf(c, df), level, c, 0, sp.oo)) / 3 + sp.Rational(1, 3),
+        {df: Real(1, 30), level: Real(0, 1)},
+        title=nasty,
+        citation=nasty,
+        requires=(Condition(level < 0.9, nasty),),
+    )
+    assert "Checked at 6 points" in conecheck.export(formula, to=target, check=True, examples=6)
+    assert r"\textbackslash{}" in conecheck.export(formula, to="latex")
+
+
+def test_latex_covers_every_formula():
+    source = conecheck.export(*conecheck.formulas(), to="latex")
+    assert source.count(r"\subsection*") == len(conecheck.formulas())
+    assert source.replace(r"\{", "").count("{") == source.replace(r"\}", "").count("}")
