@@ -1,0 +1,13 @@
+"""The bundled audits and `verify`, each in a new process. Nothing is cached on disk."""
+
+from measure import command
+
+for line in (
+    "--help",
+    "audit hillier dufour",
+    "audit hillier dufour --digits 100",
+    "audit csw",
+    "audit",
+    "verify",
+):
+    command(f"conecheck {line}", *line.split())
