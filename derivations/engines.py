@@ -54,7 +54,8 @@ class MirroredBand(Form):
         return (self.args[2],)
 
     def typeset(self, tex: Callable[[Any], str]) -> str:
-        return rf"\Pr\left\{{Y \in S_1 \cap S_2 \mid \theta = ({tex(self.args[4])}, {tex(self.args[5])})\right\}}"
+        mean = ", ".join(map(tex, self.args[4:]))
+        return rf"\Pr\left\{{Y \in S_1 \cap S_2 \mid \theta = ({mean})\right\}}"
 
 
 class Area(Form):

@@ -60,7 +60,10 @@ class _Text(StrPrinter):
         indices = ", ".join(map(self._print, expr.variables))
         return f"sum({self._print(expr.args[0])} for {indices} >= 0)"
 
-    def _print_Integral(self, expr: Integral) -> str:
+    def _print_Integral(self, expr: Integral | sp.Integral) -> str:
+        if isinstance(expr, sp.Integral):  # SymPy's own, in a proof.
+            ranges = ("for {} from {} to {}".format(*map(self._print, x)) for x in expr.limits)
+            return f"integral({self._print(expr.function)} {' '.join(ranges)})"
         return "integral({} for {} from {} to {})".format(*map(self._print, expr.args[:4]))
 
     def _print_Root(self, expr: Root) -> str:

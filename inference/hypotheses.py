@@ -177,14 +177,19 @@ def linear(expr: sp.Expr, k: int) -> np.ndarray | None:
     )
 
 
+def _summands(expr: sp.Expr) -> list[sp.Expr]:
+    return [x for part in expr.args for x in _summands(part)] if expr.is_Add else [expr]
+
+
 def forms(expr: sp.Expr, k: int) -> list[np.ndarray]:
     """Linear combinations of the coefficients through which alone the expression depends on
     them."""
     if (row := linear(expr, k)) is not None:
         return [row[:k]]
-    rows = [linear(part, k) if expr.is_Add else None for part in expr.args]
+    parts = _summands(expr) if expr.is_Add else expr.args
+    rows = [linear(part, k) if expr.is_Add else None for part in parts]
     rest = (
-        part for part, row in zip(expr.args, rows, strict=True) if row is None and part.free_symbols
+        part for part, row in zip(parts, rows, strict=True) if row is None and part.free_symbols
     )
     return [
         sum((row[:k] for row in rows if row is not None), np.zeros(k)),

@@ -51,7 +51,7 @@ def _simulated(seen: np.ndarray, drawn: np.ndarray) -> tuple[float, float, list[
 def _trials(
     A: float, B: float, significances: list[Significance], simulated: bool, null: str, ordered: str
 ) -> list[Trial]:
-    bounds = {"p_at_least": A, "p_at_most": 1 - B}
+    bounds = {"p_at_least": float(A), "p_at_most": float(1 - B)}
     statistics = values("shirahata.statistics", A=np.array(A), B=np.array(B))
     return [
         Trial(

@@ -21,7 +21,7 @@ _HOMES = {
     "samplesize": "api.plans",
     "weights": "api.weights",
 }
-_MODULES = ("plot", "strategies", "test")
+_MODULES = ("declare", "plot", "strategies", "test")
 
 __all__ = sorted([*_HOMES, *_MODULES])
 

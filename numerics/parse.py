@@ -41,7 +41,7 @@ def _unevaluated(function: Any) -> Callable[..., sp.Expr]:
 FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], int]] = {
     **{f.__name__: (_unevaluated(f), 1) for f in (*_ELEMENTARY, sp.factorial)},
     **{f.__name__: (_unevaluated(f), 2) for f in (sp.beta, sp.binomial)},
-    **{f.__name__: (f, min(f.nargs)) for f in _OURS},
+    **{f.__name__: (f, int(min(f.nargs))) for f in _OURS},
     "sqrt": (lambda x: sp.Pow(x, sp.S.Half, evaluate=False), 1),
     "abs": (_unevaluated(sp.Abs), 1),
     "max": (_unevaluated(sp.Max), 0),

@@ -47,7 +47,8 @@ def _c(suites: Sequence[Suite], file: str) -> str:
         f"    CHECK({f}({args}), {float(values[0])!r}, {slack});"
         for f, args, values, slack in _calls(suites, "INFINITY")
     )
-    return f"""// Tests of {file}, with reference values from conecheck. Compile this file alone, with -lm.
+    return f"""// Tests of {file}, with reference values from conecheck.
+// Compile this file alone, with -lm.
 
 #include <stdio.h>
 
@@ -103,7 +104,8 @@ def _python(suites: Sequence[Suite], file: str) -> str:
         f'    ("{f}", [{args}], [{", ".join(values)}], {slack}),'
         for f, args, values, slack in _calls(suites, "inf")
     )
-    return f"""# Tests of {file}, with reference values from conecheck. Run this file, or use pytest.
+    return f"""# Tests of {file}, with reference values from conecheck.
+# Run this file, or use pytest.
 
 import runpy
 import sys
@@ -125,7 +127,8 @@ def test_reference_values(verbose=False):
             value = CODE[name](*arguments)
         except (ArithmeticError, ValueError):
             value = nan
-        found = [float(x) for x in value] if len(expected) > 1 and value is not nan else [float(value)]
+        is_vector = len(expected) > 1 and value is not nan
+        found = [float(x) for x in value] if is_vector else [float(value)]
         if verbose:
             print(*found, flush=True)
         if not all(abs(x - y) <= slack for x, y in zip(found, expected)):

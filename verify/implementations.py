@@ -26,7 +26,7 @@ class Case:
     expected: np.ndarray
 
 
-def _case(formula: Formula, point: points.Point) -> Case | None:
+def case_at(formula: Formula, point: points.Point) -> Case | None:
     """The code will see doubles, so the truth is taken at those, and not at the nearby decimals."""
     doubles = {
         name: np.frompyfunc(Fraction, 1, 1)(np.asarray(x).astype(object))
@@ -51,7 +51,9 @@ def cases(formula: Formula, examples: int, seed: int, jobs: int | None = 1) -> l
         raise InputError("examples must be from 1 to 100000, and the seed 0 or more")
     usual = points.sample(formula, examples // 2, seed)
     hard = points.sample(formula, examples - examples // 2, seed + 1, edges=True)
-    found = [case for case in parallel.run(partial(_case, formula), [*usual, *hard], jobs) if case]
+    found = [
+        case for case in parallel.run(partial(case_at, formula), [*usual, *hard], jobs) if case
+    ]
     if not found:
         raise InputError(f"{formula.id} could not be computed at any of the points drawn")
     return found

@@ -12,7 +12,6 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from conecheck.derivations import catalogue, printing
-from conecheck.derivations.errors import PrecisionError
 from conecheck.derivations.formula import Formula
 from conecheck.derivations.nodes import Integral, Root, Series, unfold
 from conecheck.numerics import inputs
@@ -21,7 +20,7 @@ from conecheck.verify import comparisons, points
 from conecheck.verify.checks import Settings
 from conecheck.verify.oracles.registry import oracles
 
-PATIENCE = 20  # Seconds after which a mutant is taken to have no value.
+PATIENCE = 10  # Processor seconds after which a mutant is taken to have no value.
 
 
 @dataclass(frozen=True)
@@ -95,30 +94,36 @@ def mutants(formula: Formula) -> Iterator[Mutant]:
             yield Mutant("swap", sp.Tuple(x, y), sp.Tuple(y, x), _replaced(expr, {x: y, y: x}))
 
 
+class Stalled(BaseException):
+    """No handler of numerical trouble may take it for a value."""
+
+
 @contextmanager
 def _patience() -> Iterator[None]:
     def give_up(*_: object) -> None:
-        raise PrecisionError("no value in time")
+        raise Stalled
 
-    previous = signal.signal(signal.SIGALRM, give_up)
-    signal.alarm(PATIENCE)
+    previous = signal.signal(signal.SIGVTALRM, give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
     try:
         yield
     finally:
-        signal.alarm(0)
-        signal.signal(signal.SIGALRM, previous)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
 
 
-def _differs(expr: sp.Expr, entries: list[comparisons.Reference], tolerance: float) -> bool:
+def _failure(expr: sp.Expr, entries: list[comparisons.Reference], tolerance: float) -> str | None:
     """As in `conecheck verify`, an expression that breaks has failed."""
     try:
         for entry in entries:
             with _patience():
                 if comparisons.error_of(expr, entry) > tolerance:
-                    return True
+                    return "caught"
+    except Stalled:
+        return "stalled"
     except Exception:
-        return True
-    return False
+        return "caught"
+    return None
 
 
 def _own_values(formula: Formula) -> list[comparisons.Reference]:
@@ -131,10 +136,11 @@ def _own_values(formula: Formula) -> list[comparisons.Reference]:
 
 
 def tally(id: str, share: float = 1, seed: int = 0) -> tuple[Counter[str], list[str]]:
-    """Counts of mutants "caught", "equivalent" and "missed", and a line for each one not caught.
+    """Counts of the mutants' fates, and a line for each one that was not caught.
 
-    A mutant is caught if the formula's default oracle check fails on it. Otherwise it is taken as
-    equivalent if it has the formula's own value at many more points.
+    A mutant is "caught" if the formula's default oracle check fails on it, and "stalled" if that
+    check gets no value from it. Otherwise it is "equivalent" if it has the formula's own value at
+    many more points, and else "missed".
     """
     formula, rng = catalogue.find(id), points.generator(seed, id)
     chosen = [mutant for mutant in mutants(formula) if rng.random() < share]
@@ -142,11 +148,13 @@ def tally(id: str, share: float = 1, seed: int = 0) -> tuple[Counter[str], list[
     lines, wider = [], None
     entries = comparisons.references(formula, Settings()) if chosen else []
     tolerance = oracles()[id].tolerance
+    if any(_failure(form, entries, tolerance) for form in comparisons.forms(formula)):
+        raise ArithmeticError(f"{id} itself fails its oracle, so every mutant would seem caught")
     for mutant in chosen:
-        fate = "caught"
-        if not _differs(mutant.expr, entries, tolerance):
+        if not (fate := _failure(mutant.expr, entries, tolerance)):
             wider = wider or _own_values(formula)
-            fate = "missed" if _differs(mutant.expr, wider, tolerance) else "equivalent"
+            fate = "missed" if _failure(mutant.expr, wider, tolerance) else "equivalent"
+        if fate != "caught":
             lines.append(f"{fate}: {id}, {mutant}")
         counts[fate] += 1
     return counts, lines

@@ -43,7 +43,8 @@ def run(function: Callable[[Any], Any], tasks: Sequence[Any], jobs: int | None) 
     from joblib import Parallel, delayed
 
     with _deaf_to_interrupts():
-        pool = Parallel(jobs or -1, return_as="generator", batch_size=1, pre_dispatch="4*n_jobs")
+        # With more tasks waiting than its queue holds, loky raises in a thread when it is stopped.
+        pool = Parallel(jobs or -1, return_as="generator", batch_size=1, pre_dispatch="2*n_jobs")
         results = pool(delayed(function)(task) for task in tasks[done:])
     try:
         for result in results:  # noqa: UP028 - `yield from` would close it before the filter is set

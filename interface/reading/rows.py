@@ -107,7 +107,8 @@ def _plain(cell: str) -> str:
     cell = re.sub(
         r"\\(?:text\w*|math\w+|emph|num|bf|it|em|rm|boldsymbol|bm)\b|\\[,;! ()]", "", cell
     )
-    cell = re.sub(r"(\*\*|__|`)(.+?)\1|^\s*([*_])(.+)\3\s*$", r"\2\4", cell)
+    cell = re.sub(r"(\*\*|__|`)(.+?)\1", r"\2", cell)
+    cell = re.sub(r"^\s*([*_])(.+)\1\s*$", r"\2", cell)
     cell = re.sub(r"(?<=\d)\s+(?=e[-+]?\d)", "", re.sub(r"[${}\\]", "", cell))
     return cell.replace("~", " ").replace("--", "-")
 

@@ -69,7 +69,8 @@ def to_latex(parts: Sequence[Audited]) -> str:
                 rows = " \\\\\n".join(lines[start : start + 45])
                 columns = "l" * len(grid.header)
                 body.append(
-                    f"\\formulaline{{\\begin{{tabular}}{{{columns}}}\n{lines[0]} \\\\ \\hline\n{rows}\n\\end{{tabular}}}}"
+                    f"\\formulaline{{\\begin{{tabular}}{{{columns}}}\n"
+                    f"{lines[0]} \\\\ \\hline\n{rows}\n\\end{{tabular}}}}"
                 )
         body += ["", r"$\dagger$ The printed value differs.", ""] * bool(part.counts["differs"])
     return document(body)

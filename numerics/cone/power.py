@@ -126,9 +126,10 @@ def _convolved(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         from scipy.signal import convolve
 
         return convolve(first, second)
-    flat = (
-        np.pad(G, ((0, 0), (0, columns - G.shape[1]))).ravel().tolist() for G in (first, second)
+    padded = (
+        np.hstack([G, np.full((len(G), columns - G.shape[1]), arb(0))]) for G in (first, second)
     )
+    flat = (G.ravel().tolist() for G in padded)
     product = reduce(arb_poly.__mul__, map(arb_poly, flat)).coeffs() + [arb(0)] * (rows * columns)
     return objects(product[: rows * columns]).reshape(rows, columns)
 

@@ -52,7 +52,8 @@ def _equation(left: str, right: sp.Expr) -> list[str]:
 def source(formulas: Sequence[Formula]) -> str:
     body = []
     for formula in formulas:
-        left = rf"{printing.latex_name(formula.id)}\left({', '.join(map(printing.latex, formula.parameters))}\right)"
+        parameters = ", ".join(map(printing.latex, formula.parameters))
+        left = rf"{printing.latex_name(formula.id)}\left({parameters}\right)"
         body += [
             rf"\subsection*{{{escape(formula.id)}}}",
             escape(". ".join(filter(None, [formula.title, formula.citation]))) + ".",

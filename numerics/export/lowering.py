@@ -1,6 +1,5 @@
 """An expression as statements: names are kept, repeats are named, and loop invariants move out."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
@@ -13,25 +12,9 @@ from conecheck.derivations.domains import Integer, Optional, Real
 from conecheck.derivations.formula import Formula
 from conecheck.derivations.nodes import Defined, Integral, Named, Over, Root, Series
 from conecheck.numerics.export import statements as s
+from conecheck.numerics.export.naming import Names, described
 from conecheck.numerics.export.statements import Body, Function, all_of, any_of, helper, lookup
 from conecheck.numerics.logarithms import through_logarithms
-
-
-class Names:
-    """Identifiers that are safe in every target, and distinct."""
-
-    def __init__(self, taken: Collection[str]) -> None:
-        self.taken = set(taken)
-
-    def new(self, wish: str) -> str:
-        stem = re.sub(r"[^A-Za-z0-9]+", "_", wish).strip("_")[:60]
-        stem = stem if stem[:1].isalpha() else f"x{stem}"
-        name, number = stem, 1
-        while name in self.taken:
-            number += 1
-            name = f"{stem}_{number}"
-        self.taken.add(name)
-        return name
 
 
 @dataclass(eq=False)
@@ -70,52 +53,11 @@ def _is_simple(expr: sp.Basic) -> bool:
     return bool((expr.is_Add or expr.is_Mul) and linear and len(expr.free_symbols) <= 1)
 
 
-def _described(value: sp.Expr) -> str:
-    """A name for a part that the paper gives none, such as sin_theta0 or a_minus_b."""
-    symbols = [x.name for x in sp.preorder_traversal(value) if isinstance(x, sp.Symbol)]
-    short = symbols[0] if len(set(symbols)) == 1 and len(symbols[0]) < 16 else ""
-    if (
-        value.is_Add
-        and len(value.args) == 2
-        and all(x.as_coeff_Mul()[1].is_Atom for x in value.args)
-    ):
-        first, second = sorted(
-            value.args, key=lambda x: (x.could_extract_minus_sign(), x.is_Number)
-        )
-        if (
-            first.is_Atom
-            and (second.is_Atom or (-second).is_Atom)
-            and len(f"{first}{second}") < 20
-            and first.is_Symbol
-        ):
-            return (
-                f"{first}_minus_{-second}"
-                if second.could_extract_minus_sign()
-                else f"{first}_plus_{second}"
-            )
-    if value.is_Pow:
-        kind = {HALF: "sqrt", -1: "inverse", -HALF: "inverse_sqrt", 2: "square"}.get(
-            value.exp, "power"
-        )
-    elif value.is_Add or value.is_Mul:
-        kind, short = "term" if value.is_Add else "factor", ""
-    else:
-        kind = value.args[0].name if isinstance(value, helper) else type(value).__name__.lower()
-    return (
-        f"{kind}_{short}"
-        if short
-        else f"{kind}_value"
-        if value.is_Function or isinstance(value, helper)
-        else kind
-    )
-
-
-def _repeats(expr: sp.Basic) -> Counter[sp.Basic]:
-    counts: Counter[sp.Basic] = Counter()
+def _count_uses(expr: sp.Basic, counts: Counter[sp.Basic]) -> None:
+    """The parts of a repeated subexpression are computed once, and so are counted once."""
     for node in (queue := [expr]):
         counts[node] += 1
         queue += node.args if counts[node] == 1 else ()
-    return counts
 
 
 def _as_minus_product(expr: sp.Basic) -> tuple[sp.Expr, ...] | None:
@@ -187,7 +129,8 @@ class _Builder:
         self.names = Names([*program.names.taken, *(type(f).__name__ for f in expr.atoms(Defined))])
         self.top = Block(None, {symbol: self.fresh(symbol.name) for symbol in parameters})
         self.parameters = list(self.top.known.values())
-        self.repeats = _repeats(expr)
+        self.repeats: Counter[sp.Basic] = Counter()
+        _count_uses(expr, self.repeats)
 
     def function(self, name: str, comment: str) -> Function:
         return Function(name, self.parameters, self.body(self.expr, self.top), comment)
@@ -213,7 +156,7 @@ class _Builder:
             return self._compute(expr, block, None)
         value = self._compute(expr.args[1] if wish else expr, home, wish)
         if not value.is_Symbol:
-            home.statements.append(s.Assign(name := self.fresh(wish or _described(value)), value))
+            home.statements.append(s.Assign(name := self.fresh(wish or described(value)), value))
             value = name
         home.known[expr] = value
         return value
@@ -221,7 +164,7 @@ class _Builder:
     def _tabulated(self, expr: sp.Basic, home: Block) -> sp.Expr:
         assert home.tables is not None
         value, (index,) = self.lower(expr, home.tables), home.bound
-        table = self.fresh(f"{_described(value)}_table")
+        table = self.fresh(f"{described(value)}_table")
         home.tables.stored[table] = value
         home.known[expr] = lookup(table, home.known[index])
         return home.known[expr]
@@ -244,7 +187,7 @@ class _Builder:
         if isinstance(expr, Defined):
             # Inside a series, writing this tail out lets a recurrence compute it.
             if expr.free_symbols & indices and isinstance(expr, odds_sf):
-                self.repeats += _repeats(inside := expr.definition())
+                _count_uses(inside := expr.definition(), self.repeats)
                 return self.lower(inside, block)
             return helper(
                 self.program.name_of(type(expr)), *(self.lower(x, block) for x in expr.args)

@@ -137,12 +137,8 @@ class NumPy(Python):
         return f"np.array(np.broadcast_arrays({', '.join(map(self.code, entries))}))"
 
     def guard(self, it: s.Guard) -> list[str]:
-        return [
-            (
-                "inside = inside & "
-                f"{self.code(it.condition, AND if type(it.condition).__name__ == 'all_of' else ATOM)}"
-            )
-        ]
+        context = AND if isinstance(it.condition, s.all_of) else ATOM
+        return [f"inside = inside & {self.code(it.condition, context)}"]
 
     def choose(self, it: s.Choose) -> list[str]:
         """Every case is computed, and np.where picks."""

@@ -51,11 +51,8 @@ oracle("shirahata.correlations", dimension=4)(lambda n: simple_order(n))
 
 @oracle("shirahata.t")
 def t_statistics(n: Array, means: Array, S2: float) -> Array:
-    sd = np.sqrt(S2 / degrees(n))
-    pairs = zip(means, means[1:], n, n[1:], strict=False)
-    return np.array(
-        [stats.ttest_ind_from_stats(a, sd, i, b, sd, j).statistic for a, b, i, j in pairs]
-    )
+    variance_of_mean = S2 / degrees(n) / n
+    return -np.diff(means) / np.sqrt(variance_of_mean[:-1] + variance_of_mean[1:])
 
 
 def _t_density(R: Any, m: int, t: Any, delta: Any) -> Any:

@@ -1,0 +1,53 @@
+"""What you need to declare a formula of your own. See docs/architecture.md."""
+
+from conecheck.derivations.distributions import (
+    beta_cdf,
+    beta_sf,
+    chi2_cdf,
+    chi2_isf,
+    chi2_sf,
+    f_cdf,
+    f_isf,
+    f_sf,
+    ncf_cdf,
+    ncf_sf,
+    ncx2_cdf,
+    ncx2_sf,
+    norm_cdf,
+    norm_isf,
+    norm_pdf,
+    norm_sf,
+    t_cdf,
+    t_sf,
+)
+from conecheck.derivations.domains import Condition, Integer, Real
+from conecheck.derivations.nodes import Integral, Named, Piecewise, Root, Series
+
+__all__ = [
+    "Condition",
+    "Integer",
+    "Integral",
+    "Named",
+    "Piecewise",
+    "Real",
+    "Root",
+    "Series",
+    "beta_cdf",
+    "beta_sf",
+    "chi2_cdf",
+    "chi2_isf",
+    "chi2_sf",
+    "f_cdf",
+    "f_isf",
+    "f_sf",
+    "ncf_cdf",
+    "ncf_sf",
+    "ncx2_cdf",
+    "ncx2_sf",
+    "norm_cdf",
+    "norm_isf",
+    "norm_pdf",
+    "norm_sf",
+    "t_cdf",
+    "t_sf",
+]
