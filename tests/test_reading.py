@@ -20,6 +20,7 @@ TABLES = {
     "cp1252": ("Größen für Tests\n" + CLEAN.replace("-", "–")).encode("cp1252"),
     "old mac": CLEAN.replace("\n", "\r"),
     "windows": CLEAN.replace("\n", "\r\n"),
+    "fenced": f"```csv\n{CLEAN}```\n",
     "european": EUROPEAN,
     "declared": "sep=;\n" + EUROPEAN,
     "quoted commas": "\n".join(
@@ -125,6 +126,23 @@ def test_matrices(cli, write, text):
     assert found == ["0.16667", "0.50000", "0.33333"]
 
 
+@pytest.mark.parametrize(
+    ("text", "phrase"),
+    [
+        (",0.5,0.2\n0.5,2,0.1\n0.2,0.1,1\n", "row 1, column 1"),
+        ("0.5,2,0.1\n0.2,0.1,1\n", "not square"),
+    ],
+)
+def test_a_damaged_matrix_is_not_taken_for_a_smaller_one(cli, write, text, phrase):
+    cli("eval", "cone.weights", f"V=@{write(text)}").refused(phrase)
+
+
+def test_a_grid_column_that_is_not_audited_is_named(write):
+    path = write("rho,ten,20\n0.5,2.25,2.07\n")
+    result = conecheck.audit(path, formula="hillier.critical2", across="m", set={"alpha": 0.05})
+    assert len(result) == 1 and "'ten' is not a value of m" in result.notes[0]
+
+
 @pytest.mark.parametrize("rows", [30, 60_000], ids=["short", "long enough for pandas"])
 class TestData:
     @pytest.fixture
@@ -167,8 +185,9 @@ class TestData:
         with pytest.raises(conecheck.InputError, match=f"row {rows - 1}, column x: '1.2o'"):
             self.fit(write(frame.to_csv(index=False)))
 
-    def test_groups_that_differ_only_in_case(self, frame, write):
-        frame.loc[9, "group"] = "Spät"
+    @pytest.mark.parametrize("spelling", ["Spät", "spät.", "ｓpät"])
+    def test_groups_that_differ_only_in_case(self, frame, write, spelling):
+        frame.loc[9, "group"] = spelling
         path = write(frame.to_csv(index=False))
         with pytest.raises(conecheck.InputError, match="differ only in case"):
             self.fit(path)

@@ -31,9 +31,9 @@ def value(text: str, args: Namespace) -> Any:
     """The text itself or, for @file, the numbers in the file."""
     if not text.startswith("@"):
         return text
-    from conecheck.reading import sheets, sources
+    from conecheck.reading import matrices, sources
 
-    return sheets.read_matrix(text[1:], sources.Options(**file_options(args)))
+    return matrices.read(text[1:], sources.Options(**file_options(args)))
 
 
 def named_values(words: Iterable[str], args: Namespace) -> dict[str, Any]:

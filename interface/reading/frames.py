@@ -101,10 +101,11 @@ def _column(sheet: Sheet, raw: pd.Series, name: str, keep_case: bool) -> pd.Seri
         return pd.Series(np.append(numbers, np.nan)[codes], raw.index)
     spelled: dict[str, str] = {}
     for k in np.flatnonzero(words & (not keep_case)):
-        if (first := spelled.setdefault(cells[k].casefold(), cells[k])) != cells[k]:
+        bare = tidy(cells[k]).casefold().rstrip(".,;:")
+        if (first := spelled.setdefault(bare, cells[k])) != cells[k]:
             raise InputError(
-                f"{where(k)}: {cells[k]!r} and {first!r} differ only in case; spell them alike, "
-                "or use --keep-case if they are different groups"
+                f"{where(k)}: {cells[k]!r} and {first!r} differ only in case or typography; "
+                "spell them alike, or use --keep-case if they are different groups"
             )
     labels = [None if gone else str(cell) for cell, gone in zip(cells, absent, strict=True)]
     return pd.Series(np.array([*labels, None], dtype=object)[codes], raw.index)

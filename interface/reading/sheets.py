@@ -44,6 +44,8 @@ def read(source: str | PathLike[str], options: Options, limit: int, whole: bool 
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{name} is an old or encrypted workbook; save it as xlsx or CSV")
     data, notes = sources.to_utf8(name, data, options.encoding)
+    if data.lstrip()[:3] == b"```":  # A table that was pasted with its Markdown fence.
+        data = re.sub(rb"(?m)^```\w*[ \t]*$", b"", data)
     long = not whole and len(data) > HEAD
     text = (data[:HEAD].rpartition(b"\n")[0] if long else data).decode()
     if re.search(r"\\begin\{(tabular|array|longtable)", text):
@@ -89,34 +91,3 @@ def is_note(cells: Sequence[str]) -> bool:
 
 def column_evidence(found: Sequence[Row]) -> list[set[str]]:
     return [evidence(set(column)) for column in zip(*(row.cells for row in found), strict=True)]
-
-
-def read_matrix(source: str, options: Options) -> list[list[str]] | list[str]:
-    """The numbers in a file, without a title, a header or row names. One row or column is flat."""
-    sheet = read(source, options, limit=5_000_000)
-    found = [row for row in sheet.rows if not row.is_comment]
-    marks = evidence(cell for row in found for cell in row.cells)
-
-    def number(cell: str) -> str | None:
-        return cell if re.fullmatch(r"[-+]?\d+/\d+", cell) else sheet.style.read(cell, marks)
-
-    while found and (not found[0].cells[0] or not any(map(number, found[0].cells))):
-        found.pop(0)
-    if not found:
-        raise InputError(f"{sheet.name} holds no numbers")
-    named = all(len(row.cells) == len(found) + 1 > 2 for row in found)
-    skip = int(named or not any(number(row.cells[0]) for row in found))
-    matrix = []
-    for row in found:
-        values = [number(cell) for cell in row.cells[skip:]]
-        if None in values:
-            column = values.index(None) + skip
-            where = sheet.where(row.number, str(column + 1))
-            raise InputError(f"{where}: {row.cells[column]!r} is not a finite number")
-        matrix.append([str(value) for value in values])
-    flat = len(matrix) == 1 or all(len(row) == 1 for row in matrix)
-    return (
-        [value for row in matrix for value in row]
-        if flat and len(matrix[0]) + len(matrix) > 2
-        else matrix
-    )

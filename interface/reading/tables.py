@@ -78,6 +78,11 @@ class _Block:
                 columns[c] = number or label
             elif columns and self.names[c] not in self.known and any(r.cells[c] for r in self.rows):
                 raise InputError(f"{where}: {shorten(label)!r} is not a value of {self.across}")
+            elif self.names[c] not in {*self.known, *PER_CELL} and self.marks[c]:
+                self.sheet.notes.append(
+                    f"{where}: {shorten(label)!r} is not a value of {self.across}, so the numbers "
+                    "under it were taken as labels and not audited"
+                )
         if not columns:
             raise InputError(f"the header of {self.sheet.name} has no values of {self.across}")
         return columns
