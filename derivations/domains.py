@@ -1,5 +1,6 @@
 """Where a parameter may lie. Input checks, test strategies and exported guards come from here."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,11 @@ class Real:
     ends: str = "()"
     usual: tuple[float, float] | None = None
     edges: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("low", "high"):  # As everywhere, 0.1 means 1/10.
+            if isinstance(end := getattr(self, name), float) and math.isfinite(end):
+                object.__setattr__(self, name, sp.Rational(str(end)))
 
     def limits(self, x: sp.Expr) -> list[sp.Rel]:
         below = sp.Ge if self.ends[0] == "[" else sp.Gt

@@ -111,7 +111,7 @@ def hillier_power(
     }
     return _curves(
         _axes(ax, f"Power for ρ = {rho}, m = {m}, θ₀ = {theta0:.3g}", "λ", "power"),
-        np.linspace(0, 16, 33),
+        np.linspace(0, 4, 33) ** 2,
         curves,
     )
 

@@ -185,15 +185,16 @@ class _Builder:
             symbol for around in block.chain() if around.is_series for symbol in around.bound
         }
         if isinstance(expr, Defined):
-            # Inside a series, writing this tail out lets a recurrence compute it.
-            if expr.free_symbols & indices and isinstance(expr, odds_sf):
+            # Inside a series, writing a function out lets a recurrence compute its incomplete beta.
+            if climbing := self._climbing(expr, block):
                 _count_uses(inside := expr.definition(), self.repeats)
+                block.known |= {call: self.lower(call, block) for call in climbing}
                 return self.lower(inside, block)
             return helper(
                 self.program.name_of(type(expr)), *(self.lower(x, block) for x in expr.args)
             )
-        if isinstance(expr, beta_ratio) and (climbed := self._ladder(expr, block)):
-            return climbed
+        if isinstance(expr, beta_ratio) and self._climbs(expr, block):
+            return self._ladder(expr, block)
         if self.program.in_doubles and (parts := _as_minus_product(expr)):
             return helper("minus_product", *(self.lower(x, block) for x in parts))
         if isinstance(expr, sp.log) and sp.S.One in (terms := sp.Add.make_args(expr.args[0])):
@@ -216,12 +217,20 @@ class _Builder:
             return list(factors)
         return [sp.Mul(*group, evaluate=False) for group in groups.values()]
 
-    def _ladder(self, call: beta_ratio, block: Block) -> sp.Symbol | None:
+    def _climbs(self, call: beta_ratio, block: Block) -> bool:
+        """Whether only the last parameter moves with the series' index, by a half or by one."""
         if not block.is_series or "beta_ladder" not in self.program.provided:
-            return None
+            return False
+        (index,), (*fixed, b) = block.bound, call.args
+        return not any(x.has(index) for x in fixed) and b.diff(index) in (HALF, 1)
+
+    def _climbing(self, function: Defined, block: Block) -> list[beta_ratio]:
+        calls = sorted(function.definition().atoms(beta_ratio), key=sp.default_sort_key)
+        return [call for call in calls if self._climbs(call, block)]
+
+    def _ladder(self, call: beta_ratio, block: Block) -> sp.Symbol:
         (index,), (*fixed, b), outside = block.bound, call.args, block.parent
-        if outside is None or any(x.has(index) for x in fixed) or b.diff(index) not in (HALF, 1):
-            return None
+        assert outside is not None
         arguments = [self.lower(x, outside) for x in (*fixed, b.subs(index, 0), b.diff(index))]
         outside.statements.append(s.Ladder(ladder := self.fresh("betas"), arguments))
         block.statements.append(s.Climb(name := self.fresh("beta"), ladder))

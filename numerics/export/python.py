@@ -23,7 +23,7 @@ from conecheck.numerics.export.language import (
 
 def _laid_out(line: str) -> list[str]:
     """A long line, with its expression put in brackets so that it may be broken."""
-    parts = re.fullmatch(r"(\s*)((?:\w+ \+?= )|return |(?:el)?if (?:not )?)(.*?)(:?)", line)
+    parts = re.fullmatch(r"(\s*)((?:[\w, ]+ \+?= )|return |(?:el)?if (?:not )?)(.*?)(:?)", line)
     if len(line) <= WIDTH or not parts:
         return wrapped(line, "    ") if line.endswith((")", "):")) else [line]
     margin, start, middle, end = parts.groups()
@@ -192,24 +192,18 @@ class NumPy(Python):
             (at + 1 for at, it in enumerate(statements) if isinstance(it, s.Guard)), default=0
         )
         targets = names + "," * (len(function.parameters) == 1)
-        arrays = [
-            f"{targets} = (",
-            f"    np.asarray(given, dtype=float) for given in ({targets})",
-            ")",
-        ]
-        blanked = [
-            f"{targets} = (",
-            f"    np.where(inside, given, np.nan) for given in ({targets})",
-            ")",
-        ]
-        rest = s.Body(statements[checked:], function.body.value)
+
+        def each(made: str) -> list[str]:
+            return [f"{targets} = [{made} for given in ({targets})]"] if names else []
+
+        *rest, value = self._ending(s.Body(statements[checked:], function.body.value), "@")
         return '@np.errstate(all="ignore")', [
-            *(arrays if names else []),
+            *each("np.asarray(given, dtype=float)"),
             "inside = True",
             *self.statements(statements[:checked]),
-            *(blanked if names else []),
-            *self._ending(rest, "inside_value = @"),
-            "return np.where(inside, inside_value, np.nan)[()]",
+            *each("np.where(inside, given, np.nan)"),
+            *rest,
+            f"return np.where(inside, {value}, np.nan)[()]",
         ]
 
 

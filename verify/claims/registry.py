@@ -94,7 +94,7 @@ class Claim:
             if failure is None:
                 return Outcome("failed", "the counterexample on record does not refute the claim")
         if failure is None:
-            return Outcome("passed", f"{self.statement} Held at {tried} inputs.")
+            return Outcome("passed", f"{self.statement} Held at {tried} input{'s' * (tried != 1)}.")
         return Outcome("finding" if self.loose else "failed", f"{self.statement} False {failure}.")
 
     @property

@@ -61,7 +61,7 @@ class Plane:
         """P(statistic <= its value at the data), for one that falls as y rises."""
         level = statistic(*seen)
         return self.mass(
-            lambda x: self.above(boundary(lambda y: statistic(x, y) > level, *self.span(x), 28), x)
+            lambda x: self.above(boundary(lambda y: statistic(x, y) > level, *self.span(x), 44), x)
         )
 
 
@@ -115,7 +115,7 @@ class Variances(Plane):
         return best
 
 
-EACH = {"points": 0, "tolerance": 1e-6, "also": tuple({"i": i} for i in (1, 2, 4))}
+EACH = tuple({"i": i} for i in (1, 2, 4))
 SKEWED = ({"means": [0, 0.9, -0.2]}, {"means": [0, 0.2, 0.9]}, {"n": [2, 1, 1], "S2": 1})
 
 for name, plane, also in (("means", Means, SKEWED), ("variances", Variances, ())):
@@ -123,12 +123,16 @@ for name, plane, also in (("means", Means, SKEWED), ("variances", Variances, ())
         oracle(f"shirahata.{name}_{part.lower()}", points=30, also=also)(
             lambda of=plane, part=part, **data: getattr(it := of(**data), part)(*it.seen)[0]
         )
-    oracle(f"shirahata.{name}_significance", **EACH)(
+    hard = EACH + tuple({"i": 2, **changes} for changes in also)
+    oracle(f"shirahata.{name}_significance", points=0, tolerance=1e-6, also=hard)(
         lambda i, of=plane, **data: (it := of(**data)).significance(it.t(i), it.seen)
     )
 
 
-@oracle("shirahata.lr_significance", points=1, tolerance=1e-6, also=({"variances": [1, 2, 3]},))
+POOLED = ({"variances": [1, 2, 3]}, {"n": [4, 6, 8], "variances": [3, 1, 2]}, {"n": [4, 6, 8]})
+
+
+@oracle("shirahata.lr_significance", points=1, tolerance=1e-6, also=POOLED)
 def lr_significance(n: Array, variances: Array) -> float:
     plane = Variances(n, variances)
     return plane.significance(lambda x, y: -plane.deviance(x, y, True), plane.seen)
