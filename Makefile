@@ -6,7 +6,7 @@ SOURCE := derivations numerics verify inference interface
 FILES := $(shell find $(SOURCE) -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 INSTALLED := build/installed-$(FILES)
 
-.PHONY: install audit verify test lint benchmarks clean
+.PHONY: install audit verify test lint docs benchmarks clean
 
 install: $(INSTALLED)
 
@@ -33,6 +33,9 @@ lint: install
 
 test: lint
 	$(BIN)/pytest -n auto
+
+docs: install
+	$(BIN)/python docs/generate.py
 
 benchmarks: install
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done

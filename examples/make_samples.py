@@ -15,7 +15,7 @@ def save(name: str, columns: dict) -> None:
 
 
 a, b = rng.multivariate_normal([2, 3], [[1, 0.5], [0.5, 1]], 24).T
-save("yield.csv", {"y": 5 + 0.35 * a + 0.3 * b + rng.normal(0, 1, 24), "a": a, "b": b})
+save("yield.csv", {"y": 5 + 0.6 * a + 0.45 * b + rng.normal(0, 1, 24), "a": a, "b": b})
 
 dose = np.repeat(["low", "mid", "high"], [7, 6, 5])
 response = np.repeat([10, 10.6, 11.4], [7, 6, 5]) + rng.normal(0, 1, 18)

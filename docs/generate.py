@@ -1,0 +1,71 @@
+"""Write the pages and the picture that follow from the code: `make docs`."""
+
+from pathlib import Path
+
+import conecheck
+from conecheck.commands.errata import collect
+from conecheck.derivations import catalogue
+from conecheck.numerics.export.targets import targets_of
+
+DOCS = Path(__file__).parent
+GENERATED = "<!-- Written by docs/generate.py. -->"
+
+
+def prose(text):
+    for mark in "\\*_|<[":
+        text = text.replace(mark, f"\\{mark}")
+    return text
+
+
+def catalogue_page():
+    yield f"{GENERATED}\n# The formulas\n"
+    yield (
+        "`conecheck show ID` prints a formula with its domain, corrections, proofs and an example\n"
+        "call. Every formula exports to LaTeX; the last column lists its code targets."
+    )
+    for name, paper in catalogue.PAPERS.items():
+        yield f"\n## {name}\n\n{paper.reference}.\n"
+        yield "| formula | value | source | code |\n| --- | --- | --- | --- |"
+        for f in catalogue.formulas_of(name).values():
+            call, code = f"`{f.id}({', '.join(f.names)})`", " ".join(targets_of(f)[:-1])
+            yield f"| {call} | {prose(f.title)} | {prose(f.citation)} | {code} |"
+
+
+def errata_page():
+    found = collect(list(catalogue.PAPERS))
+    yield f"{GENERATED}\n# Errata\n"
+    yield (
+        "Our copies of the papers are scans, so any of these faults may be the scanner's.\n"
+        "`conecheck errata` prints this list. For the tables' cells, run `conecheck audit`."
+    )
+    yield "\n## Formulas\n\nEach command evaluates the verbatim form where it differs from ours."
+    for e in found["errata"]:
+        yield f"\n**`{e['id']}`**, {prose(e['citation'])}. {prose(e['reason'])}\n"
+        yield f"    {e['command']}\n    verbatim {e['verbatim']}, corrected {e['corrected']}"
+    yield "\n## Faults that leave nothing to evaluate\n"
+    for r in found["remarks"]:
+        yield f"- `{r['id']}`: {prose(r['remark'])}"
+    yield "\n## Claims that are false\n\n`conecheck verify ID` computes each counterexample.\n"
+    for f in found["findings"]:
+        yield f"- `{f['id']}`: {prose(f['claim'])} False {prose(f['counterexample'])}."
+
+
+def pages():
+    lines = {"catalogue.md": catalogue_page(), "errata.md": errata_page()}
+    return {DOCS / name: "\n".join(page) + "\n" for name, page in lines.items()}
+
+
+def picture():
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    conecheck.plot.hillier_power(rho=0.5, m=10, ax=left)
+    conecheck.plot.liu_regions(ax=right)
+    figure.savefig(DOCS / "tests.png", dpi=110, metadata={"Software": None})
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")
+    picture()
