@@ -43,7 +43,7 @@ def by_r(path):
 
 
 def alternating_sum(w):
-    """It is 0 for true weights. The engine does not use that, so it measures the error."""
+    """It is 0 for true weights. The engine does not impose that, so it shows the error."""
     return abs(w @ (-1) ** np.arange(len(w)))
 
 
@@ -95,6 +95,11 @@ def orders():
         V = np.array(conecheck.formula(f"csw.{name}")(w=list(range(5, 56))), dtype=float)
         seconds, w = best_time(lambda V=V: conecheck.weights(V), 1)
         show(f"weights, {name}, p = 50", seconds, f"alternating sum {alternating_sum(w):.0e}")
+        theta = np.full(50, 2 / np.sqrt(np.linalg.inv(V).sum()))
+        for df in (None, 100):
+            given = {"V": V, "theta": theta, "alpha": 0.05, "df": df, "digits": 10}
+            seconds, _ = best_time(lambda x=given: conecheck.formula("cone.power")(**x), 1)
+            show(f"  power at a noncentrality of 4, df = {df}, 10 digits", seconds)
 
 
 with tempfile.TemporaryDirectory() as name:

@@ -163,6 +163,32 @@ def test_bad_matrices(V, phrase):
         conecheck.weights(V)
 
 
+@pytest.mark.parametrize("df", [None, 20])
+@pytest.mark.parametrize("kind", ["simple_order", "simple_tree"])
+def test_the_power_of_an_order_meets_the_general_route(kind, df, monkeypatch):
+    rng = np.random.default_rng(4)
+    R = np.array(conecheck.formula(f"csw.{kind}")(w=rng.integers(2, 30, 14)), dtype=float)
+    order, scale = rng.permutation(13), rng.uniform(0.5, 2, 13)
+    V, theta = R[np.ix_(order, order)] * np.outer(scale, scale), rng.uniform(-0.1, 0.2, 13)
+    given = {"V": V, "theta": theta, "alpha": 0.05, "df": df, "digits": 10, "engine": "arb"}
+    quick = conecheck.formula("cone.power")(**given)
+    monkeypatch.setattr("conecheck.numerics.cone.order_powers.find", lambda *_: None)
+    assert abs(quick - conecheck.formula("cone.power")(**given)) < 1e-12
+
+
+@pytest.mark.parametrize("kind", ["simple_order", "simple_tree"])
+def test_the_power_of_an_order_of_fifty(kind):
+    V = np.array(conecheck.formula(f"csw.{kind}")(w=list(range(5, 56))), dtype=float)
+    power, given = conecheck.formula("cone.power"), {"V": V, "alpha": 0.05}
+    assert abs(power(theta=[0] * 50, digits=10, engine="arb", **given) - 0.05) < 1e-11
+    theta = [0.02 if kind == "simple_order" else 1] * 50
+    simulated = power.simulate(theta=theta, draws=10_000, **given)
+    exact_power = power(theta=theta, digits=10, engine="arb", **given)
+    assert abs(exact_power - simulated.value) < 5 * simulated.radius < exact_power - 0.05
+    with pytest.raises(conecheck.InputError, match="at most 12 digits"):
+        power(theta=theta, **given)
+
+
 def test_past_twelve_coordinates_only_float64_is_offered():
     with pytest.raises(conecheck.InputError, match="at most 12 digits"):
         exact(V=dense(13))

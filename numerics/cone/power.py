@@ -23,7 +23,7 @@ from conecheck.derivations.errors import InputError
 from conecheck.numerics import linear
 from conecheck.numerics.backends import ball_tails
 from conecheck.numerics.backends.base import Unsettled
-from conecheck.numerics.cone import structure, weights
+from conecheck.numerics.cone import order_powers, structure, weights
 from conecheck.numerics.cone.families import CLOSED_UP_TO, Families, prepared
 from conecheck.numerics.cone.fields import FLOAT64, Field, merged, objects
 from conecheck.numerics.cone.subsets import principal, subsets
@@ -151,17 +151,28 @@ def mixture(
     """The mixture, and whether all of it is rigorous."""
     rounded = field is FLOAT64
     blocks = structure.independent_blocks(field, V)
-    largest = max(map(len, blocks))
+    parts = [(V[np.ix_(block, block)], theta[block]) for block in blocks]
+    orders = [
+        len(part) > weights.MAX_BALLS and order_powers.find(part, mean) for part, mean in parts
+    ]
+    largest = max(0 if order else len(block) for block, order in zip(blocks, orders, strict=True))
     weights.refuse_past(weights.MAX_FLOAT64 if rounded else weights.MAX_BALLS, largest, "power")
+    if any(orders) and not rounded:
+        raise InputError(
+            f"for the power of an order of more than {weights.MAX_BALLS} coordinates only float64 "
+            f"is on offer: ask for at most {weights.FLOAT64_DIGITS} digits"
+        )
     rigorous = not rounded and largest <= CLOSED_UP_TO
-    if len(V) <= TOGETHER_UP_TO or len(blocks) == 1:
+    if len(V) <= TOGETHER_UP_TO or (len(blocks) == 1 and not any(orders)):
         return _table(field, V, theta, _joined(field, V, blocks, finer), known), rigorous
     G, left_out = field.array([[1]]), arb(0)
-    for block in blocks:
-        part = V[np.ix_(block, block)]
-        own = _joined(field, part, [np.arange(len(block))], finer)
-        factor = _table(field, part, theta[block], own, known)
-        table, missing = field.product(factor.inside.T, factor.outside), factor.left_out
+    for (part, mean), order in zip(parts, orders, strict=True):
+        if order:
+            table, missing = order.table(known, finer), arb(order_powers.ROUNDING)
+        else:
+            own = _joined(field, part, [np.arange(len(part))], finer)
+            factor = _table(field, part, mean, own, known)
+            table, missing = field.product(factor.inside.T, factor.outside), factor.left_out
         # In a product, each factor's error is scaled by the total variation of the other.
         left_out = left_out * (abs(table).sum() + missing) + missing * abs(G).sum()
         G, dropped = _trimmed(_convolved(G, table), field.bits)

@@ -49,20 +49,27 @@ def _group_weights(squares: np.ndarray, share: arb) -> list[arb]:
     return weights
 
 
+def chain(R: np.ndarray, tolerance: float) -> list[int] | None:
+    """The coordinates in a row, if each is correlated with its neighbours alone, and negatively."""
+    links = _links(R, tolerance)
+    degrees = links.sum(axis=1)
+    if degrees.max() > 2 or (degrees == 1).sum() != 2 or (R[links] >= 0).any():
+        return None
+    order = [int(degrees.argmin())]
+    while onward := set(np.flatnonzero(links[order[-1]]).tolist()) - set(order[-2:]):
+        order.append(onward.pop())
+    return order
+
+
 def simple_order(R: np.ndarray, tolerance: float) -> np.ndarray | None:
     """Group weights whose neighbouring differences have the correlations R, if there are any.
 
     Every positive definite chain of negative correlations has a one-parameter family of them.
     The most even member is the easiest to integrate.
     """
-    links = _links(R, tolerance)
-    degrees = links.sum(axis=1)
-    if degrees.max() > 2 or (degrees == 1).sum() != 2 or (R[links] >= 0).any():
+    if (order := chain(R, tolerance)) is None:
         return None
-    chain = [int(degrees.argmin())]
-    while onward := set(np.flatnonzero(links[chain[-1]]).tolist()) - set(chain[-2:]):
-        chain.append(onward.pop())
-    squares = R[chain[:-1], chain[1:]] ** 2
+    squares = R[order[:-1], order[1:]] ** 2
     if _vanishes(4 * squares - 1, tolerance / 10).all():
         return np.ones(len(R) + 1)
     limit = arb(1)

@@ -100,6 +100,11 @@ def _route(field: Field, V: np.ndarray) -> tuple[Route, bool]:
                 f"offer: ask for at most {FLOAT64_DIGITS} digits"
             )
         return found
+    if field is not FLOAT64 and p > MAX_BALLS and structured(FLOAT64, V):
+        raise InputError(
+            "V is that of an order only to within rounding: give its entries exactly, "
+            f"or ask for at most {FLOAT64_DIGITS} digits"
+        )
     refuse_past(MAX_FLOAT64 if field is FLOAT64 else MAX_BALLS, p)
     return lambda finer: families_of(field, V, finer).weights(), p <= CLOSED_UP_TO
 
