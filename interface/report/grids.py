@@ -93,14 +93,15 @@ def key(parts: Sequence[Audited]) -> str:
 
 
 def summary(parts: Sequence[Audited]) -> str:
+    verdicts = sorted(VERDICTS, key=lambda v: v != "differs")  # A phone shows the first columns.
     header = '<th class="name">table</th>' + "".join(
-        f"<th>{name}</th>" for name in ("cells", *VERDICTS)
+        f"<th>{name}</th>" for name in ("cells", *verdicts)
     )
     rows = (
         f'<tr><td class="name"><a href="#t{number}">{escape(part.table.id)}</a></td>'
         + "".join(
             f"<td>{count or '–'}</td>"
-            for count in (len(part.cells), *(part.counts[v] for v in VERDICTS))
+            for count in (len(part.cells), *(part.counts[v] for v in verdicts))
         )
         + "</tr>"
         for number, part in enumerate(parts)

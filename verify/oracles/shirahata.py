@@ -229,7 +229,7 @@ def e_bar(n: Array, means: Array, S2: float) -> float:
     return 1 - fitted / null
 
 
-@oracle("shirahata.f_bar_pvalue", also=(*RISING, {"means": [5, 4.2, 4.6]}))
+@oracle("shirahata.f_bar_pvalue", also=(*RISING, {"means": [-0.45, -0.3, 0.5]}))
 def f_bar_pvalue(n: Array, means: Array, S2: float) -> float:
     F, w = f_bar(n, means, S2), Region(whiten(simple_order(n))).weights()
     return 1 if F < 1e-13 else float(w[1:] @ special.fdtrc(np.arange(1, len(w)), degrees(n), F))

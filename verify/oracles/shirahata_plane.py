@@ -117,14 +117,21 @@ class Variances(Plane):
 
 EACH = tuple({"i": i} for i in (1, 2, 4))
 SKEWED = ({"means": [0, 0.9, -0.2]}, {"means": [0, 0.2, 0.9]}, {"n": [2, 1, 1], "S2": 1})
+AGAINST_THE_ORDER = (
+    *(which | changes for which in EACH for changes in SKEWED[:2]),
+    {"i": 2, "n": [6, 7, 4], "means": [-0.08, -0.12, 0.08], "S2": 16},
+    {"i": 3, "n": [4, 7, 6], "means": [-0.9, 0.75, -0.7], "S2": 10},
+)
 
-for name, plane, also in (("means", Means, SKEWED), ("variances", Variances, ())):
+for name, plane, also, hard in (
+    ("means", Means, SKEWED, AGAINST_THE_ORDER),
+    ("variances", Variances, (), ()),
+):
     for part in "AB":
         oracle(f"shirahata.{name}_{part.lower()}", points=30, also=also)(
             lambda of=plane, part=part, **data: getattr(it := of(**data), part)(*it.seen)[0]
         )
-    hard = EACH + tuple({"i": 2, **changes} for changes in also)
-    oracle(f"shirahata.{name}_significance", points=0, tolerance=1e-6, also=hard)(
+    oracle(f"shirahata.{name}_significance", points=0, tolerance=1e-6, also=EACH + hard)(
         lambda i, of=plane, **data: (it := of(**data)).significance(it.t(i), it.seen)
     )
 
