@@ -11,7 +11,8 @@ from conecheck.verify import parallel
 from conecheck.verify.mutation import tally
 
 if __name__ == "__main__":
-    ids, total = sys.argv[1:] or list(formulas()), Counter()
+    slow_first = sorted(formulas(), key=lambda id: "significance" not in id)
+    ids, total = sys.argv[1:] or slow_first, Counter()
     for id, (counts, lines) in zip(ids, parallel.run(tally, ids, jobs=-1), strict=True):
         print(id, dict(counts), *lines, sep="\n  ", flush=True)
         total += counts
