@@ -119,6 +119,7 @@ EACH = tuple({"i": i} for i in (1, 2, 4))
 SKEWED = ({"means": [0, 0.9, -0.2]}, {"means": [0, 0.2, 0.9]}, {"n": [2, 1, 1], "S2": 1})
 AGAINST_THE_ORDER = (
     *(which | changes for which in EACH for changes in SKEWED[:2]),
+    {"i": 2, **SKEWED[2]},
     {"i": 2, "n": [6, 7, 4], "means": [-0.08, -0.12, 0.08], "S2": 16},
     {"i": 3, "n": [4, 7, 6], "means": [-0.9, 0.75, -0.7], "S2": 10},
 )
