@@ -26,8 +26,8 @@ def _plainly_valid(V: Any) -> bool:
 def weights(V: Any) -> np.ndarray:
     """The weights w_0 ... w_p of the chi-bar-squared distribution for the covariance matrix V.
 
-    They are float64, with an absolute error under 1e-13. The formula `cone.weights` gives any
-    number of digits, and keeps the relative accuracy of tiny weights.
+    They are float64, with an absolute error under 1e-13 or a warning that gives the error. The
+    formula `cone.weights` gives any number of digits, and keeps tiny weights' relative accuracy.
     """
     if _plainly_valid(V):
         matrix = np.asarray(V + V.T) / 2

@@ -147,8 +147,9 @@ def in_float64(V: np.ndarray) -> np.ndarray:
                     as_balls(Balls(60), np.frompyfunc(Fraction, 1, 1)(V))[0].astype(float).clip(0)
                 )
         if not error < 1e-6:
-            raise PrecisionError("V is too nearly singular for float64")
-        warnings.warn(f"V is nearly singular: its weights are good to {error:.0e}", stacklevel=3)
+            raise PrecisionError("V is too nearly singular, or too large a tree order, for float64")
+        cause = "V is nearly singular, or a large tree order"
+        warnings.warn(f"{cause}: its weights are good to {error:.0e}", stacklevel=3)
     return reduce(np.convolve, parts).clip(0)
 
 
