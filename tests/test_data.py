@@ -386,6 +386,7 @@ def test_the_command_line_states_hypotheses_and_dropped_rows(cli):
     text, document = cli(*words).out, cli(*words, "--json").json
     assert "H0: the means are equal" in text and "Dropped for missing values: 1 (row 6)" in text
     assert document["dropped_rows"] == ["6"]
+    assert {t["evidence"] for t in document["tests"]} == {"converged"}
     assert all(
         isinstance(t["statistic"], str) and 0 < float(t["p_value"]) < 1 for t in document["tests"]
     )

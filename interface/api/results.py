@@ -48,7 +48,8 @@ class Test:
             "about": trial.about,
             "statistic": _text(float(trial.statistic), own),
             "p_value": p and ("1" if p.value == 1 else p.text(max(1, digits - steepness))),
-            "evidence": p and p.evidence,
+            # The statistic comes from a float64 fit, so no enclosure of its tail is a proof.
+            "evidence": p and ("simulated" if p.is_simulated else "converged"),
             "standard_error": _text(error, 2),
             "decision": trial.decision,
             "null": trial.null,
