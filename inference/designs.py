@@ -35,7 +35,6 @@ class Design:
     X: np.ndarray
     y: np.ndarray | None
     names: list[str]
-    response: str
     data: pd.DataFrame
     dropped: list[Any]
     levels: dict[str, dict[str, int | None]] = field(default_factory=dict)
@@ -195,10 +194,10 @@ def design(data: Any, model: str, also: tuple[str, ...] = (), response: bool = T
     computed = pd.DataFrame(columns, index=pd.RangeIndex(len(frame)), copy=False)
     matrix = terms.get_model_matrix(computed, context={}, output="numpy", na_action="ignore")
     names = list(matrix.model_spec.column_names)
-    found = Design(np.asarray(matrix, dtype=float), None, names, "", frame, dropped)
+    found = Design(np.asarray(matrix, dtype=float), None, names, frame, dropped)
     if response:
         (factor,) = _factors(left)
-        found.y, found.response = _column(factor, frame, numeric=True), factor.expr
+        found.y = _column(factor, frame, numeric=True)
     for name in (
         str(t.factors[0].expr) for t in right if len(t.factors) == 1 and t.factors[0].expr in counts
     ):

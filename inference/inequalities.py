@@ -7,7 +7,8 @@ import numpy as np
 from conecheck.derivations.distributions import norm_sf
 from conecheck.derivations.errors import InputError
 from conecheck.inference import chains
-from conecheck.inference.results import Analysis, Trial, by_tail, check_level, counted
+from conecheck.inference.results import Analysis, Trial, by_tail, check_level, check_sigma, counted
+from conecheck.numerics.cone.families import unit_diagonal
 from conecheck.numerics.quick import value
 
 MAX_LINES = 30
@@ -78,8 +79,8 @@ def analyse(
 
 
 def of_covariance(estimates: np.ndarray, V: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    scale = np.sqrt(V.diagonal())
-    return estimates / scale, V / np.outer(scale, scale)
+    R, scale = unit_diagonal(V)
+    return estimates / scale, R
 
 
 def lines(
@@ -109,8 +110,8 @@ def lines(
         raise InputError(
             "the lines fit the data exactly, so sigma cannot be estimated; give --sigma"
         )
-    if sigma is not None and not 0 < sigma < np.inf:
-        raise InputError(f"sigma = {sigma} violates sigma > 0")
+    if sigma is not None:
+        check_sigma(sigma)
     s = np.sqrt(error / m) if sigma is None else sigma / unit
     V = value("liu.line_covariance", n=n, xbar=xbar, sxx=sxx, low=interval[0], high=interval[1])
     gaps = np.diff(

@@ -1,5 +1,7 @@
 """CSW's tests that a mean vector is 0, against a mean with no negative entry."""
 
+from functools import cached_property
+
 import numpy as np
 
 from conecheck.derivations.csw import cone
@@ -31,8 +33,14 @@ class Covariance:
                 f"the matrix is {len(self.V)} by {len(self.V)}, "
                 f"but there are {p} variables in {other}"
             )
-        self.root = np.array(approximate(inverse_sqrt(cone.V), values))
-        self.chances = value("follmann.choice", V=self.exact)
+
+    @cached_property
+    def root(self) -> np.ndarray:
+        return np.array(approximate(inverse_sqrt(cone.V), {cone.V: self.exact}))
+
+    @cached_property
+    def chances(self) -> np.ndarray:
+        return value("follmann.choice", V=self.exact)
 
 
 def _permutation(X: np.ndarray, seed: int) -> Estimate:

@@ -54,9 +54,7 @@ def falling_order(cone: Cone, names: list[str]) -> list[int] | None:
     return chain if len(chain) == len(names) else None
 
 
-def of_means(
-    groups: Groups, cone: Cone, draws: int, seed: int, simulation: regression.Simulation = None
-) -> Analysis:
+def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
     chain, m, S2 = (
         falling_order(cone, groups.names),
         int(groups.n.sum()) - len(groups.n),
@@ -70,7 +68,7 @@ def of_means(
     fit = Fit(
         groups.means * groups.unit, np.diag(s / np.sqrt(groups.n)), s, m, groups.digits(S2, m)
     )
-    found = regression.analyse(fit, cone, groups.names, simulation)
+    found = regression.analyse(fit, cone, groups.names)
     null, ordered = (
         "the means are equal",
         f"the means are in this order, and not all equal: {in_words(cone.constraints)}",

@@ -7,7 +7,7 @@ import numpy as np
 
 from conecheck.derivations.distributions import chi2_isf, ncx2_sf
 from conecheck.derivations.errors import InputError
-from conecheck.inference.results import by_formula, by_tail
+from conecheck.inference.results import by_formula, by_tail, check_sigma
 from conecheck.numerics.estimate import Estimate
 
 MAX_DEGREES = 10**7
@@ -66,14 +66,9 @@ class Study:
         return None
 
 
-def _check_sigma(sigma: float) -> None:
-    if not 0 < sigma < np.inf:
-        raise InputError(f"sigma = {sigma} violates sigma > 0")
-
-
 def regression(V: np.ndarray, gamma: np.ndarray, sigma: float, free: int) -> Study:
     """V is the covariance of the estimate of gamma from one row, and `free` counts coefficients."""
-    _check_sigma(sigma)
+    check_sigma(sigma)
     return Study(
         "Constrained regression",
         "rows",
@@ -103,7 +98,7 @@ def mean(V: np.ndarray, theta: np.ndarray, known: bool) -> Study:
 
 def order(means: np.ndarray, sigma: float, tree: bool, allocation: np.ndarray) -> Study:
     """Group i has n times allocation[i] observations. The means rise, or rise from the first."""
-    _check_sigma(sigma)
+    check_sigma(sigma)
     k = len(means)
     if k < 2 or len(allocation) != k or (allocation < 1).any() or (allocation % 1).any():
         raise InputError(

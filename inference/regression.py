@@ -60,8 +60,9 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
     ]
     if q:
         V, E = triangle[r:, r:].T @ triangle[r:, r:], share(gain, m + lost)
-        along = _best_direction(edges) @ z[r:]
-        rest = z[r:] - along * _best_direction(edges)
+        direction = _best_direction(edges)
+        along = direction @ z[r:]
+        rest = z[r:] - along * direction
         directed = along / np.sqrt((m + z[:r] @ z[:r] + rest @ rest) / (m + r + q - 1))
         trials = [
             Trial(

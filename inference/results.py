@@ -1,5 +1,6 @@
 """What a test on data reports."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,7 @@ from conecheck.derivations import catalogue
 from conecheck.derivations.errors import InputError, PrecisionError
 from conecheck.numerics import inputs
 from conecheck.numerics.estimate import Estimate
-from conecheck.numerics.evaluate import estimate
+from conecheck.numerics.evaluate import closest, estimate
 
 DIGITS = 12
 FEWEST_DIGITS = 6
@@ -50,12 +51,7 @@ def precise(expr: sp.Expr, values: Any) -> Estimate:
     except PrecisionError as shortfall:
         if shortfall.best is not None and shortfall.best.digits >= FEWEST_DIGITS:
             return shortfall.best
-    try:
-        return estimate(expr, values, FEWEST_DIGITS, "arb")
-    except PrecisionError as shortfall:
-        if shortfall.best is None:
-            raise
-        return shortfall.best
+    return closest(expr, values, FEWEST_DIGITS, "arb")
 
 
 def by_formula(
@@ -83,6 +79,11 @@ def by_tail(tail: Any, *arguments: float) -> Callable[[], Estimate]:
 def counted(value: float, standard_error: float | None = None) -> Callable[[], Estimate]:
     evidence = "proven" if standard_error is None else "simulated"
     return lambda: Estimate(mpf(value), mpf(standard_error or 0), evidence)
+
+
+def check_sigma(sigma: float) -> None:
+    if not 0 < sigma < math.inf:
+        raise InputError(f"sigma = {sigma} violates sigma > 0")
 
 
 def check_level(alpha: float, below: float = 1) -> None:

@@ -110,6 +110,16 @@ def estimate(
     raise PrecisionError(reason, best)
 
 
+def closest(expr: sp.Expr, inputs: Inputs, digits: int, engine: str) -> Value:
+    """As `estimate`, but with fewer digits if only fewer are reached."""
+    try:
+        return estimate(expr, inputs, digits, engine)
+    except PrecisionError as shortfall:
+        if shortfall.best is None:
+            raise
+        return shortfall.best
+
+
 def _shortfall(worst: Estimate, digits: int) -> str:
     if worst.is_simulated:
         return "the value is simulated, and good only to its standard error"

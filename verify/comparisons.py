@@ -11,7 +11,7 @@ from mpmath import mp, mpf
 from conecheck.derivations.errors import InputError, PrecisionError
 from conecheck.derivations.formula import Formula
 from conecheck.numerics import inputs
-from conecheck.numerics.evaluate import approximate, estimate
+from conecheck.numerics.evaluate import approximate, closest, estimate
 from conecheck.numerics.values import deep, leaves
 from conecheck.verify import points
 from conecheck.verify.checks import Check, Outcome, Settings, verdict
@@ -96,20 +96,11 @@ def _to_many_digits(formula: Formula, settings: Settings) -> Outcome:
     )
 
 
-def _best(formula: Formula, values: Any, digits: int, engine: str) -> list[Any]:
-    try:
-        return leaves(estimate(formula.working, values, digits, engine))
-    except PrecisionError as shortfall:
-        if shortfall.best is None:
-            raise
-        return leaves(shortfall.best)
-
-
 def _in_enclosure(formula: Formula, settings: Settings) -> Outcome:
     values = inputs.bind(formula, points.example(formula))
-    pairs = list(
-        zip(_best(formula, values, 14, "mpmath"), _best(formula, values, 6, "arb"), strict=True)
-    )
+    by_mpmath = leaves(closest(formula.working, values, 14, "mpmath"))
+    by_arb = leaves(closest(formula.working, values, 6, "arb"))
+    pairs = list(zip(by_mpmath, by_arb, strict=True))
     inside = all(ball.lower <= value.upper and value.lower <= ball.upper for value, ball in pairs)
     value, ball = pairs[-1]
     relation = (

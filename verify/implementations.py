@@ -11,7 +11,7 @@ import numpy as np
 from conecheck.derivations.errors import InputError, PrecisionError
 from conecheck.derivations.formula import Formula
 from conecheck.numerics import inputs
-from conecheck.numerics.evaluate import estimate
+from conecheck.numerics.evaluate import closest
 from conecheck.numerics.values import deep
 from conecheck.verify import parallel, points
 
@@ -33,13 +33,9 @@ def case_at(formula: Formula, point: points.Point) -> Case | None:
         for name, x in point.items()
     }
     try:
-        found = estimate(formula.working, inputs.bind(formula, doubles), DIGITS, "arb")
-    except InputError:  # The double for a value on the domain's edge may lie outside it.
+        found = closest(formula.working, inputs.bind(formula, doubles), DIGITS, "arb")
+    except (InputError, PrecisionError):  # The double for a value on an edge may lie outside it.
         return None
-    except PrecisionError as shortfall:
-        if shortfall.best is None:
-            return None
-        found = shortfall.best
     return Case(
         point, np.array(deep(lambda part: part.text(DIGITS) if part.digits else "0", found))
     )

@@ -13,7 +13,6 @@ from itertools import count
 
 import numpy as np
 from flint import ctx
-from scipy.special import erfc, erfcx, gammainc
 
 from conecheck.derivations.errors import InputError
 from conecheck.numerics.backends.base import Unsettled
@@ -84,6 +83,8 @@ def _simple(w: np.ndarray, mu: np.ndarray, u: np.ndarray, v: np.ndarray, nats: f
 
 def _tree(w: np.ndarray, mu: np.ndarray, u: np.ndarray, v: np.ndarray, nats: float) -> np.ndarray:
     """The control comes first, and has weight 1. The pool is at z, and t ties its residuals."""
+    from scipy.special import erfc, erfcx
+
     p, total, distance = len(w) - 1, w.sum(), math.sqrt(w @ mu**2)
     step, reach = 14 / ((nats + p / 2) * (4 + distance)), math.sqrt(2 * nats) + abs(mu[0])
     last = math.ceil(math.asinh(reach * math.sqrt(total)) / step)
@@ -126,6 +127,8 @@ class Order:
 
         a + b runs from p to p + n - 1. So for each a, n values of v tell the b apart.
         """
+        from scipy.special import gammainc  # It is slow to import, and small matrices do without.
+
         p, lam, nats = len(self.w) - 1, self.w @ self.mu**2, 38 if finer else 34
         n = next(n for n in count(2) if gammainc(n / 2, lam / 2) < math.exp(-nats))
         rows, columns = p + n, 1 if known else n

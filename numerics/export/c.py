@@ -40,12 +40,6 @@ class C(Language):
     def lookup(self, table: sp.Symbol, index: sp.Symbol) -> str:
         return f"{table}[(int) {index}]"
 
-    def _braced(self, opening: str, lines: list[str]) -> list[str]:
-        return [f"{opening} {{", *self.indented(lines), "}"]
-
-    def _ending(self, body: s.Body, last: str) -> list[str]:
-        return [*self.statements(body.statements), last.replace("@", self.code(body.value))]
-
     def assign(self, it: s.Assign) -> list[str]:
         return [f"const double {it.name} = {self.code(it.value)};"]
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from conecheck.numerics.export.statements import Function, Statement
+from conecheck.numerics.export.statements import Body, Function, Statement
 
 OR, AND, RELATION, SUM, PRODUCT, POWER, ATOM = range(7)
 WIDTH = 99
@@ -53,6 +53,13 @@ class Language(ABC):
 
     def indented(self, lines: list[str]) -> list[str]:
         return [self.indent + line if line else line for line in lines]
+
+    def _braced(self, opening: str, lines: list[str]) -> list[str]:
+        return [f"{opening} {{", *self.indented(lines), "}"]
+
+    def _ending(self, body: Body, last: str = "@") -> list[str]:
+        """The body's statements, then `last` with the body's value in place of its @."""
+        return [*self.statements(body.statements), last.replace("@", self.code(body.value))]
 
     def comments(self, text: str) -> list[str]:
         """Any text as comment lines. Nothing in it can end the comment or join the next line."""

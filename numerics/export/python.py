@@ -36,9 +36,6 @@ class Python(Language):
     def _suite(self, opening: str, lines: list[str]) -> list[str]:
         return [f"{opening}:", *self.indented(lines)]
 
-    def _ending(self, body: s.Body, last: str) -> list[str]:
-        return [*self.statements(body.statements), last.replace("@", self.code(body.value))]
-
     def counting(self, first: sp.Expr, stop: sp.Expr) -> str:
         raise NotImplementedError
 

@@ -25,12 +25,6 @@ class R(Language):
     def vector(self, *entries: sp.Expr) -> str:
         return self.call("c", *entries)[0]
 
-    def _braced(self, opening: str, lines: list[str], closing: str = "}") -> list[str]:
-        return [f"{opening} {{", *self.indented(lines), closing]
-
-    def _ending(self, body: s.Body, last: str = "@") -> list[str]:
-        return [*self.statements(body.statements), last.replace("@", self.code(body.value))]
-
     def assign(self, it: s.Assign) -> list[str]:
         return [f"{it.name} <- {self.code(it.value)}"]
 
