@@ -18,8 +18,6 @@ from conecheck.verify.cells import Entry, Recipe, Table
 from conecheck.verify.verdicts import Fit
 
 TIE_DIGITS = 60  # An interval this much finer than the last place that holds a tie is one.
-NEIGHBOURS = {"row above": (-1, 0), "row below": (1, 0)}
-NEIGHBOURS |= {"column to the left": (0, -1), "column to the right": (0, 1)}
 
 
 @dataclass(frozen=True)
@@ -150,13 +148,6 @@ def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cel
         if value is not None:
             gap = entry.printed.value - value
             facts["difference"] = f"{Decimal(gap.numerator) / gap.denominator:.3g}"
-        if facts["verdict"] == "differs" and value is not None and not outcome.fit:
-            block, row, column = entry.place
-            around = {
-                w: values.get((block, row + r, column + c)) for w, (r, c) in NEIGHBOURS.items()
-            }
-            known = {where: near for where, near in around.items() if near is not None}
-            facts["slip"] = slips.suggest(entry.printed, value, known)
         labelled = zip(entry.readings, others, strict=False)
         cells.append(
             Cell(
@@ -169,7 +160,16 @@ def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cel
                 **facts,
             )
         )
-    return cells
+    compared = {
+        entry.place: slips.Compared(entry.printed, value, cell.verdict, noisy=cell.z is not None)
+        for entry, cell in zip(table.entries, cells, strict=True)
+        if (value := values[entry.place]) is not None
+    }
+    suggested = slips.suggest(compared)
+    return [
+        replace(cell, slip=suggested.get(entry.place))
+        for entry, cell in zip(table.entries, cells, strict=True)
+    ]
 
 
 def audit(

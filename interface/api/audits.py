@@ -43,8 +43,9 @@ class Audit:
 
     @property
     def notes(self) -> list[str]:
-        """What the reader had to assume or skip."""
-        return [note for part in self._parts for note in part.table.notes]
+        """Where most of a table differs, and then what the reader had to assume or skip."""
+        doubts = [doubt for part in self._parts for doubt in part.doubts]
+        return doubts + [note for part in self._parts for note in part.table.notes]
 
     def __iter__(self) -> Iterator[Cell]:
         return iter(self.cells)

@@ -7,6 +7,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, InvalidOperation
 
 from conecheck.verify.audit import Cell
 from conecheck.verify.cells import Printed, Table
+from conecheck.verify.slips import mostly_differ
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,21 @@ class Audited:
         counts = Counter(cell.evidence for cell in self.cells if cell.evidence)
         return ", ".join(f"{count} {kind}" for kind, count in counts.most_common())
 
+    @property
+    def doubts(self) -> list[str]:
+        """A warning if most of the table differs, or else for each block of which most does."""
+        verdicts = [cell.verdict for cell in self.cells]
+        if mostly_differ(verdicts):
+            return [_doubt(self.table.id, verdicts)]
+        blocks: dict[int, list[str]] = {}
+        for entry, verdict in zip(self.table.entries, verdicts, strict=True):
+            blocks.setdefault(entry.place[0], []).append(verdict)
+        return [
+            _doubt(f"{self.table.id}, {self.table.blocks[b].title or f'block {b + 1}'}", found)
+            for b, found in blocks.items()
+            if mostly_differ(found)
+        ]
+
     def grids(self) -> Iterator[Grid]:
         by_place = {
             entry.place: cell for entry, cell in zip(self.table.entries, self.cells, strict=True)
@@ -43,6 +59,13 @@ class Audited:
                 for r, row in enumerate(block.rows)
             ]
             yield Grid(block.title, [block.header[c] for c in shown], rows)
+
+
+def _doubt(name: str, verdicts: list[str]) -> str:
+    return (
+        f"{name}: {verdicts.count('differs')} of {len(verdicts)} cells differ, so the formula or "
+        "the reading of the table is a likelier fault than the printed values."
+    )
 
 
 def brief(value: str | None, printed: str) -> str:

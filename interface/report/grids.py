@@ -112,9 +112,13 @@ def summary(parts: Sequence[Audited]) -> str:
     )
 
 
+def doubts(parts: Sequence[Audited]) -> str:
+    return "".join(f"<p><b>{escape(doubt)}</b></p>" for part in parts for doubt in part.doubts)
+
+
 def fragment(parts: Sequence[Audited]) -> str:
     tables = "".join(table(part, number) for number, part in enumerate(parts))
     return (
-        f'{style()}<div class="conecheck">'
+        f'{style()}<div class="conecheck">{doubts(parts)}'
         f"{summary(parts) * (len(parts) > 1)}{key(parts)}{tables}</div>"
     )

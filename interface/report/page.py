@@ -120,7 +120,7 @@ def render(parts: Sequence[Audited], digits: int, command: str) -> str:
 <main class="conecheck">
 <h1>{title}</h1>
 <h2>Findings</h2>
-{_findings(parts)}
+{grids.doubts(parts)}{_findings(parts)}
 <h2>Tables</h2>
 {grids.summary(parts) * (len(parts) > 1)}
 {grids.key(parts)}

@@ -39,7 +39,8 @@ def _listing(cells: list[Cell]) -> str:
 
 
 def render(parts: Sequence[Audited]) -> str:
-    sections = [_summary(parts)]
+    sections = [columns([[doubt]]) for part in parts for doubt in part.doubts]
+    sections.append(_summary(parts))
     for part in parts:
         flagged = (cell for cell in part.cells if cell.verdict in ("differs", "undecided"))
         for block, cells in groupby(flagged, lambda cell: cell.inputs.get("block")):
