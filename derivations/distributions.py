@@ -6,7 +6,15 @@ are primitive: `norm_sf`, `gamma_sf`, `gamma_cdf` and `beta_ratio`. The rest are
 
 from sympy import Dummy, Expr, Rational, beta, exp, factorial, oo, pi, sqrt
 
-from conecheck.derivations.nodes import Node, Piecewise, Root, Series, defined, positive_part
+from conecheck.derivations.nodes import (
+    Node,
+    Piecewise,
+    Proved,
+    Root,
+    Series,
+    defined,
+    positive_part,
+)
 
 HALF = Rational(1, 2)
 
@@ -154,7 +162,7 @@ def t_cdf(x: Expr, df: Expr) -> Expr:
 def _poisson_mixture(central: Expr, j: Dummy, lam: Expr) -> Expr:
     """The mean of a probability over j ~ Poisson(lam/2), whose upper tail is a gamma_cdf."""
     weight = exp(-lam / 2) * (lam / 2) ** j / factorial(j)
-    return Series(weight * central, (j, gamma_cdf(lam / 2, j)))
+    return Series(weight * central, (j, Proved(gamma_cdf(lam / 2, j))))
 
 
 @defined(r"\Pr\left\{\chi^2_{#2}\left(#3\right) > #1\right\}")
@@ -190,7 +198,7 @@ def half_poisson_tail(lam: Expr, n: Expr) -> Expr:
 
     The sum is chi2_cdf(lam, n) + chi2_cdf(lam, n + 1) exactly, and so at most 2 for n = 0.
     """
-    return 2 * chi2_cdf(lam, n)
+    return Proved(2 * chi2_cdf(lam, n))
 
 
 TAILS = (

@@ -26,6 +26,8 @@ class ConeMixture(Form):
     It is taken as 0 for u = 0.
     """
 
+    outside = (3, 4)
+
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
         return self.args[1:3]
@@ -48,6 +50,8 @@ class MirroredBand(Form):
     the origin with this slope. `upper` is the curve above that line, and `lower` is the other one
     turned half a circle about the origin. Each is a chain of smooth arcs (u, v, first t, last t).
     """
+
+    outside = (3, 4, 5)
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:

@@ -3,13 +3,16 @@
 SymPy only holds and prints them. `conecheck.numerics` gives them values.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from inspect import signature
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy as sp
 from sympy.core.symbol import Str
+from sympy.logic.boolalg import Boolean
+
+from conecheck.derivations.errors import InputError
 
 
 class Node(sp.Function):
@@ -66,14 +69,28 @@ def defined(tex: str = "") -> Callable[[Callable[..., Any]], Any]:
 
 
 class Form(sp.Expr):
-    """A node whose arguments are not all values. It may bind variables."""
+    """A node whose arguments are not all values. It may bind variables.
+
+    They are not bound in the arguments at the positions `outside`, such as an integral's limits.
+    """
 
     is_commutative = True
     is_number = False
+    outside: ClassVar[tuple[int, ...]] = ()
+    usage = ""  # How it is written, for a node that users write.
 
     def __new__(cls, *args: Any) -> "Form":
-        parts = [Str(a) if isinstance(a, str) else sp.sympify(a, strict=True) for a in args]
+        try:
+            parts = [Str(a) if isinstance(a, str) else sp.sympify(a, strict=True) for a in args]
+        except sp.SympifyError:
+            raise InputError(f"{cls.__name__} takes numbers and SymPy expressions") from None
+        if not cls.is_well_formed(*parts):
+            raise InputError(f"write it as {cls.usage}")
         return sp.Expr.__new__(cls, *parts)
+
+    @staticmethod
+    def is_well_formed(*args: Any) -> bool:
+        return True
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
@@ -81,7 +98,20 @@ class Form(sp.Expr):
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
-        return set().union(*(part.free_symbols for part in self.args)) - set(self.variables)
+        free: set[sp.Symbol] = set()
+        for position, part in enumerate(self.args):
+            bound = () if position in self.outside else self.variables
+            free |= part.free_symbols - set(bound)
+        return free
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Basic | None:
+        """A substitution neither touches a bound variable nor is captured by one."""
+        clashing = (old.free_symbols | new.free_symbols) & set(self.variables)
+        if not clashing:
+            return None
+        fresh = {variable: variable.as_dummy() for variable in clashing}
+        args = (x if i in self.outside else x.xreplace(fresh) for i, x in enumerate(self.args))
+        return self.func(*args)._subs(old, new)
 
     def _eval_evalf(self, prec: int) -> None:
         return None
@@ -95,8 +125,23 @@ class Form(sp.Expr):
         return rf"\operatorname{{{type(self).__name__}}}\left({arguments}\right)"
 
 
+def _are_values(*args: Any) -> bool:
+    return all(isinstance(x, sp.Expr) for x in args)
+
+
+def _is_pair(x: Any, first: type, second: type) -> bool:
+    is_two = isinstance(x, sp.Tuple) and len(x) == 2
+    return is_two and isinstance(x[0], first) and isinstance(x[1], second)
+
+
 class Named(Form):
     """Named(name, value): a quantity that the paper gives a name to."""
+
+    usage = 'Named("name", value)'
+
+    @staticmethod
+    def is_well_formed(*args: Any) -> bool:
+        return len(args) == 2 and isinstance(args[0], Str | sp.Symbol) and _are_values(args[1])
 
     @property
     def symbol(self) -> sp.Symbol:
@@ -112,6 +157,12 @@ class Piecewise(Form):
     SymPy's own would lift a case that is nested in a condition out of the sum that binds it.
     """
 
+    usage = "Piecewise((value, condition), ...), with sympy.Eq for equality"
+
+    @staticmethod
+    def is_well_formed(*args: Any) -> bool:
+        return bool(args) and all(_is_pair(case, sp.Expr, Boolean) for case in args)
+
     def typeset(self, tex: Callable[[Any], str]) -> str:
         rows = (
             rf"{tex(value)} & \text{{otherwise}}"
@@ -126,8 +177,17 @@ class Series(Form):
     """Series(term, (j, tail), ...): the sum over j = 0, 1, ... for one or two indices.
 
     `tail`, an expression in j, bounds the sum of |term| over that index from j on (and over all
-    values of the other index). A rigorous enclosure is as good as this bound.
+    values of the other index). An enclosure rests on this bound.
     """
+
+    usage = "Series(term, (j, tail)), with a pair for each of one or two indices"
+
+    @staticmethod
+    def is_well_formed(*args: Any) -> bool:
+        are_pairs = all(_is_pair(pair, sp.Symbol, sp.Expr) for pair in args[1:])
+        if not (len(args) in (2, 3) and _are_values(args[0]) and are_pairs):
+            return False
+        return len({index for index, _ in args[1:]}) == len(args) - 1
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
@@ -141,9 +201,16 @@ class Series(Form):
 class Integral(Form):
     """Integral(f, x, low, high[, tail]).
 
-    `low` is finite. When `high` is infinite, `tail`, an expression in x, bounds the integral of
-    |f| from x on.
+    Either limit may be infinite. `tail`, an expression in x, then bounds the integral of |f| from
+    x out to that limit. Two infinite limits share one tail, or have one each, in their order.
     """
+
+    outside = (2, 3)
+    usage = "Integral(f, x, low, high), followed by a tail bound for each infinite limit"
+
+    @staticmethod
+    def is_well_formed(*args: Any) -> bool:
+        return 4 <= len(args) <= 6 and _are_values(*args) and args[1].is_Symbol
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
@@ -158,6 +225,13 @@ class Integral(Form):
 class Root(Form):
     """Root(left, right, x, low, high): the x strictly between the limits with left = right."""
 
+    outside = (3, 4)
+    usage = "Root(left, right, x, low, high)"
+
+    @staticmethod
+    def is_well_formed(*args: Any) -> bool:
+        return len(args) == 5 and _are_values(*args) and args[2].is_Symbol
+
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
         return (self.args[2],)
@@ -169,6 +243,8 @@ class Root(Form):
 
 class Over(Form):
     """Over(operation, term, i, first, last): sum, product, max, min or list over a finite range."""
+
+    outside = (3, 4)
 
     @property
     def operation(self) -> str:
@@ -202,6 +278,18 @@ class Call(Form):
         return rf"\mathrm{{{name}}}\left({arguments}\right)"
 
 
+class Proved(Form):
+    """Proved(tail): a tail bound whose proof stands beside it, so that it is no assumption."""
+
+
+class Requirement(Form):
+    """Requirement(condition, text): the text is the error where the condition fails."""
+
+
+class Given(Form):
+    """Given(value, requirement, ...): the value, which exists only where all of them are met."""
+
+
 class positive_part(Node):
     """max(x, 0)."""
 
@@ -209,10 +297,20 @@ class positive_part(Node):
     tex = r"\left(#1\right)_{+}"
 
 
+def rebuilt(node: sp.Basic, args: Sequence[sp.Basic]) -> sp.Basic:
+    """The node with these arguments, and with nothing simplified."""
+    if all(new is old for new, old in zip(args, node.args, strict=True)):
+        return node
+    eager = sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min | sp.Piecewise
+    return node.func(*args, evaluate=False) if isinstance(node, eager) else node.func(*args)
+
+
 def unfold(expr: sp.Basic, keep: Callable[[Defined], bool] = lambda call: False) -> sp.Basic:
     """The expression with names and defined functions replaced by what they stand for."""
     if isinstance(expr, Named):
         return unfold(expr.args[1], keep)
+    if isinstance(expr, Proved):
+        return unfold(expr.args[0], keep)
     if isinstance(expr, Defined) and not keep(expr):
         return unfold(expr.definition(), keep)
     return expr.func(*(unfold(part, keep) for part in expr.args)) if expr.args else expr

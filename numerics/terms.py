@@ -55,5 +55,7 @@ def _lower_compound(expr: sp.Basic) -> Term:
         return Term(expr, "Rational", ())
     args = tuple(lower(part) for part in expr.args)
     bound = {lower(variable) for variable in getattr(expr, "variables", ())}
-    free = frozenset().union(*(part.free for part in args)) - bound
+    outside = getattr(expr, "outside", ())
+    parts = (x.free if i in outside else x.free - bound for i, x in enumerate(args))
+    free = frozenset().union(*parts)
     return Term(expr, type(expr).__name__, args, free)

@@ -99,6 +99,7 @@ RULES: dict[str, Rule] = {
     **dict.fromkeys(("Max", "Min"), _extreme),
     **dict.fromkeys(("gamma_sf", "gamma_cdf", "beta_ratio"), _tail),
     "Piecewise": cases.piecewise,
+    "Proved": lambda scope, term: scope.value(term.args[0]),
     "Series": series.series,
     "Integral": series.integral,
     "Root": roots.root,

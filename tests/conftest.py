@@ -4,8 +4,15 @@ import shutil
 from dataclasses import dataclass
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from conecheck.cli import main
+
+# The suite is seeded. `pytest --hypothesis-profile=long` searches afresh, and far longer.
+PATIENT = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("seeded", max_examples=25, derandomize=True, **PATIENT)
+settings.register_profile("long", max_examples=1000, derandomize=False, **PATIENT)
+settings.load_profile("seeded")
 
 
 @dataclass

@@ -13,7 +13,7 @@ from sympy.core.symbol import Str
 
 from conecheck.derivations import catalogue, printing
 from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Integral, Root, Series, unfold
+from conecheck.derivations.nodes import Integral, Root, Series, rebuilt, unfold
 from conecheck.numerics import inputs
 from conecheck.numerics.evaluate import approximate
 from conecheck.verify import comparisons, points
@@ -34,18 +34,12 @@ class Mutant:
         return f"{self.kind}: {printing.text(self.old)[:90]} -> {printing.text(self.new)[:90]}"
 
 
-def _rebuilt(node: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
-    """SymPy must not simplify a mutation away."""
-    plain = isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min)
-    return node.func(*args, evaluate=False) if plain else node.func(*args)
-
-
 def _replaced(expr: sp.Basic, changes: dict[sp.Basic, sp.Basic]) -> sp.Basic:
     def visit(node: sp.Basic) -> sp.Basic:
         if node not in changes:
             args = [visit(part) for part in node.args]
             same = all(new is old for new, old in zip(args, node.args, strict=True))
-            changes[node] = node if same else _rebuilt(node, args)
+            changes[node] = node if same else rebuilt(node, args)
             return node if same else changes[node]
         return node if changes[node] == node else changes[node]
 
@@ -79,7 +73,7 @@ def _local(node: sp.Basic) -> Iterator[tuple[str, sp.Basic]]:
         elif part.is_Rational:
             changes.append(("constant", part + 1))
         for kind, new in changes:
-            yield kind, _rebuilt(node, [*node.args[:i], new, *node.args[i + 1 :]])
+            yield kind, rebuilt(node, [*node.args[:i], new, *node.args[i + 1 :]])
 
 
 def mutants(formula: Formula) -> Iterator[Mutant]:

@@ -32,7 +32,7 @@ from conecheck.derivations.domains import (
     Real,
 )
 from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Integral, Named, Piecewise, Series, positive_part
+from conecheck.derivations.nodes import Integral, Named, Piecewise, Proved, Series, positive_part
 from conecheck.derivations.vectors import (
     entry,
     inverse,
@@ -98,7 +98,7 @@ power_estimated = Formula(
     id="follmann.power_estimated",
     title="The same for the F statistic (3.5) from n observations",
     citation="CSW (3.7)",
-    expr=Integral(h * equation29(c * s), s, 0, oo, chi2_sf((n - 1) * s, 2 * half)),
+    expr=Integral(h * equation29(c * s), s, 0, oo, Proved(chi2_sf((n - 1) * s, 2 * half))),
     fast=estimated_series,
     parameters={p: DIMENSION, n: SAMPLE, **SPLIT},
     example="p=3 n=6 mu=2 Delta2=3 c=2.5",
@@ -108,7 +108,7 @@ power_estimated = Formula(
             verbatim=estimated_series
             + Integral(
                 h * (sqrt(c * s) - 1) * norm_cdf(mu - sqrt(c * s)),
-                *(s, 0, oo, (1 + c * p) * chi2_sf((n - 1) * s, 2 * half + 2)),
+                *(s, 0, oo, Proved((1 + c * p) * chi2_sf((n - 1) * s, 2 * half + 2))),
             ),
             reason="The brackets in (3.7) put the Phi term inside the integral over u. It belongs "
             "outside, as in (2.9).",

@@ -21,7 +21,7 @@ from conecheck.derivations.domains import (
 )
 from conecheck.derivations.formula import Erratum, Formula
 from conecheck.derivations.hillier.size import RESTRICTIONS, SOLVABLE2, a, critical2
-from conecheck.derivations.nodes import Named, Piecewise, Series, defined
+from conecheck.derivations.nodes import Named, Piecewise, Proved, Series, defined
 
 rho, k, m, alpha, lam, theta0, theta = symbols("rho k m alpha lam theta0 theta")
 i, j = Dummy("i"), Dummy("j")
@@ -47,8 +47,8 @@ K = Named(
 # (9). Each half of K splits lam in two, and the sum over either index is at most 2.
 edges = Series(
     exp(-lam / 2) / 2 * g(i) * g(j) * (-1) ** j * K * I(m / 2 + j / 2 + HALF, i / 2 + HALF),
-    (i, sum(half_poisson_tail(lam * cos(t) ** 2, i) for t in (a - theta0, theta0))),
-    (j, sum(half_poisson_tail(lam * sin(t) ** 2, j) for t in (a - theta0, theta0))),
+    (i, Proved(sum(half_poisson_tail(lam * cos(t) ** 2, i) for t in (a - theta0, theta0)))),
+    (j, Proved(sum(half_poisson_tail(lam * sin(t) ** 2, j) for t in (a - theta0, theta0)))),
 )
 
 
@@ -131,8 +131,8 @@ directed_power = Formula(
                 exp(-lam),
                 i,
                 (
-                    exp(lam * along / 4) * half_poisson_tail(lam * along / 2, i),
-                    exp(lam * along / 4) * half_poisson_tail(across, 2 * j),
+                    Proved(exp(lam * along / 4) * half_poisson_tail(lam * along / 2, i)),
+                    Proved(exp(lam * along / 4) * half_poisson_tail(across, 2 * j)),
                 ),
             ),
             reason="(14) has exp(-lam) and the exponent j + i; they should be exp(-lam/2) and "

@@ -25,7 +25,7 @@ from conecheck.derivations.distributions import gamma_cdf
 from conecheck.derivations.domains import CORRELATION, DEGREES, POSITIVE, Integer, Real
 from conecheck.derivations.formula import Erratum, Formula
 from conecheck.derivations.hillier.size import DEFINITE, RESTRICTIONS, THREE, partial
-from conecheck.derivations.nodes import Named, Piecewise, Series
+from conecheck.derivations.nodes import Named, Piecewise, Proved, Series
 from conecheck.derivations.vectors import vector
 
 rho, rho12, rho13, rho23, k, m, b, lam, theta = symbols("rho rho12 rho13 rho23 k m b lam theta")
@@ -40,7 +40,7 @@ j = Dummy("j")
 x = Named("x", lam * s0**2 / (4 * sigma**2))
 series = Series(
     x**j / (factorial(j) * rf(m / 2 + k / 2, j)),
-    (j, exp(2 * sqrt(x)) * gamma_cdf(2 * sqrt(x), 2 * j)),
+    (j, Proved(exp(2 * sqrt(x)) * gamma_cdf(2 * sqrt(x), 2 * j))),
 )
 K1 = Named("K1", gamma(k / 2) / (2 * pi ** (k / 2) * beta(k / 2, m / 2) * series))
 tilt = sqrt(lam * b) * s0 * cos(theta)

@@ -19,7 +19,7 @@ from conecheck.derivations.liu.regions import (
     vertex,
     z_alpha,
 )
-from conecheck.derivations.nodes import Integral, Piecewise
+from conecheck.derivations.nodes import Integral, Piecewise, Proved
 from conecheck.derivations.vectors import total
 
 s, d, alpha, theta1, theta2 = symbols("s d alpha theta1 theta2")
@@ -34,7 +34,7 @@ def beyond(level: Expr, side: int) -> Expr:
 
 def cone(side: int) -> Expr:
     given = norm_pdf(v - side * theta2) * beyond(z_alpha, side)
-    return Integral(given, v, z_alpha, oo, norm_sf(v - side * theta2))
+    return Integral(given, v, z_alpha, oo, Proved(norm_sf(v - side * theta2)))
 
 
 def diamond(j: Expr, side: int) -> Expr:

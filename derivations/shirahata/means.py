@@ -6,7 +6,7 @@ from sympy import Abs, Dummy, Eq, Expr, Min, exp, factorial, oo, pi, rf, sqrt, s
 
 from conecheck.derivations.domains import DEGREES, Condition, Integer, Real, Vector
 from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named, Piecewise, Series
+from conecheck.derivations.nodes import Named, Piecewise, Proved, Series
 from conecheck.derivations.vectors import (
     det,
     dot,
@@ -66,7 +66,7 @@ def noncentral(shift: int) -> Expr:
     term = rf(m / 2, (k + shift + j) / 2) * x**j / factorial(j)
     # Since gamma(z + 1/2) <= sqrt(z) gamma(z), this bounds every later ratio of terms.
     ratio = Abs(x) * sqrt((m + k + j) / 2) / (j + 1)
-    h = Series(term, (j, Piecewise((2 * Abs(term), 2 * ratio <= 1), (oo, True))))
+    h = Series(term, (j, Proved(Piecewise((2 * Abs(term), 2 * ratio <= 1), (oo, True)))))
     front = exp(-quadratic(delta, inverse(R)) / 2) * (m * pi) ** (-(k - 1) / 2) / sqrt(det(R))
     return front * (1 + Q / m) ** (-(m + k - 1) / 2) * h
 

@@ -10,7 +10,7 @@ from sympy.codegen.cfunctions import log1p
 from conecheck.derivations.distributions import HALF, beta_ratio, odds_sf
 from conecheck.derivations.domains import Integer, Optional, Real
 from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Defined, Integral, Named, Over, Root, Series
+from conecheck.derivations.nodes import Defined, Integral, Named, Over, Proved, Root, Series
 from conecheck.numerics.export import statements as s
 from conecheck.numerics.export.naming import Names, described
 from conecheck.numerics.export.statements import Body, Function, all_of, any_of, helper, lookup
@@ -148,6 +148,8 @@ class _Builder:
                 return around.known[expr]
         if expr.is_Atom:
             return expr
+        if isinstance(expr, Proved):
+            return self.lower(expr.args[0], block)
         home = block.home(expr)
         if home.tables and not _is_simple(expr) and not home.parent.bound & expr.free_symbols:  # type: ignore[union-attr]
             return self._tabulated(expr, home)
