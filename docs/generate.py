@@ -48,6 +48,9 @@ def errata_page():
     yield "\n## Claims that are false\n\n`conecheck verify ID` computes each counterexample.\n"
     for f in found["findings"]:
         yield f"- `{f['id']}`: {prose(f['claim'])} False {prose(f['counterexample'])}."
+    yield "\n## Claims with no threshold\n\nThese are measured, and not called false.\n"
+    for m in found["measurements"]:
+        yield f"- `{m['id']}`: {prose(m['claim'])} {prose(m['measured'])}"
 
 
 def pages():

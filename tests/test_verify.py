@@ -22,7 +22,6 @@ from conecheck.verify.proofs.registry import Step
 
 QUICK = settings(max_examples=25, deadline=None, database=None, derandomize=True)
 FALSE_CLAIMS = {
-    "hillier:interpolation",
     "csw:beats-follmann",
     "dufour:product-liberal",
     "dufour:concavity-liberal",

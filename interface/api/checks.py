@@ -6,13 +6,16 @@ from textwrap import fill
 from typing import Any
 
 from conecheck.api.progress import progress_bar
+from conecheck.derivations.catalogue import PAPERS
 from conecheck.report.text import columns
 from conecheck.verify import runner
 from conecheck.verify.checks import Settings
+from conecheck.verify.claims.registry import measurements
 from conecheck.verify.runner import Result
 
 STATUSES = ("passed", "finding", "undecided", "failed")
 HEADINGS = {
+    "measured": "Claims of the papers with no threshold (measured, not judged)",
     "finding": "Claims of the papers that are false (these do not fail the run)",
     "undecided": "Undecided",
     "failed": "Failed",
@@ -38,9 +41,14 @@ class Verification:
         sections = [columns([("kind", *STATUSES), *rows], right=range(1, 5))]
         headings = {"passed": "Passed", **HEADINGS} if len(self.checks) <= 20 else HEADINGS
         for status, heading in headings.items():
-            found = [_described(check) for check in self.checks if check.status == status]
+            found = [_described(check) for check in self.checks if _section(check) == status]
             sections += ["\n".join([heading, *found])] * bool(found)
         return "\n\n".join(sections)
+
+
+def _section(check: Result) -> str:
+    measured = (found.id for paper in PAPERS for found in measurements(paper))
+    return "measured" if check.passed and check.id in measured else check.status
 
 
 def _described(check: Result) -> str:

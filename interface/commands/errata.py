@@ -13,7 +13,7 @@ from conecheck.derivations.errors import PrecisionError
 from conecheck.derivations.formula import Formula
 from conecheck.numerics import evaluate, inputs
 from conecheck.numerics.values import deep
-from conecheck.verify.claims.registry import claims
+from conecheck.verify.claims.registry import Claim, claims, measurements
 
 
 def _value(expr: sp.Expr, values: Any) -> str:
@@ -58,8 +58,10 @@ def _wrapped(text: str) -> str:
 
 def false_claims(paper: str) -> list[dict[str, str]]:
     """Each counterexample on record is computed again."""
-    found = ((c, c.refutation(c.witness)) for c in claims(paper) if c.witness is not None)
-    return [{"id": c.id, "claim": c.statement, "counterexample": why} for c, why in found if why]
+    found = ((c, c.refutation()) for c in claims(paper) if isinstance(c, Claim))
+    return [
+        {"id": c.id, "claim": c.statement, "counterexample": str(why)} for c, why in found if why
+    ]
 
 
 def collect(chosen: list[str]) -> dict[str, list[dict[str, Any]]]:
@@ -68,6 +70,11 @@ def collect(chosen: list[str]) -> dict[str, list[dict[str, Any]]]:
         "errata": [found for formula in formulas for found in corrections(formula)],
         "remarks": [{"id": f.id, "remark": remark} for f in formulas for remark in f.remarks],
         "findings": [found for paper in chosen for found in false_claims(paper)],
+        "measurements": [
+            {"id": found.id, "claim": found.statement, "measured": found.measure()}
+            for paper in chosen
+            for found in measurements(paper)
+        ],
     }
 
 
@@ -86,5 +93,10 @@ def run(args: Namespace) -> Output:
         f"{f['id']}: a claim that is false\n{_wrapped(f['claim'])}\n"
         f"{_wrapped('False ' + f['counterexample'] + '.')}\n  conecheck verify {f['id']}"
         for f in found["findings"]
+    ]
+    sections += [
+        f"{m['id']}: a claim with no threshold, measured\n{_wrapped(m['claim'])}\n"
+        f"{_wrapped(m['measured'])}\n  conecheck verify {m['id']}"
+        for m in found["measurements"]
     ]
     return Output("\n\n".join(sections), found)

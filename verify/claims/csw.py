@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from conecheck.numerics.quick import value
+from conecheck.verify.claims.quantities import value
 from conecheck.verify.claims.registry import (
     SEEDS,
     claim,
@@ -128,4 +128,4 @@ def beats_follmann(theta: np.ndarray, **test: Any) -> None:
     ratio, follmann = (
         value(id, theta=np.abs(theta), **test) for id in ("cone.power", "follmann.power")
     )
-    require_at_most(follmann, ratio, "Follmann's power")
+    require_at_most(follmann, ratio, "beside the likelihood ratio test's, Follmann's power")

@@ -1,16 +1,20 @@
 """Dufour's theorems on generated designs, sample by sample and as rates, and his examples."""
 
 import numpy as np
+import sympy as sp
 from hypothesis import strategies as st
 
-from conecheck.numerics.quick import value
-from conecheck.verify.checks import too_few, too_many
+from conecheck.derivations.distributions import f_isf, f_sf
+from conecheck.verify.claims.quantities import closed, exactly, value
 from conecheck.verify.claims.registry import (
     SEEDS,
     claim,
     require,
+    require_at_least,
     require_at_most,
     require_equal,
+    require_rate_at_least,
+    require_rate_at_most,
     thousandths,
 )
 from conecheck.verify.oracles.samples import least_squares, non_negative, on_hyperbola, on_points
@@ -43,16 +47,13 @@ def require_below(T: np.ndarray, bound: np.ndarray, what: str) -> None:
 
 
 def require_conservative(T: np.ndarray, X: np.ndarray, q: int, alpha: float) -> None:
-    count = int((value("dufour.conservative", n=len(X), k=X.shape[1], q=q, alpha=alpha) <= T).sum())
-    require(not too_many(count, len(T), alpha), f"T reaches Q at the rate {count / len(T):.4f}")
+    Q = value("dufour.conservative", n=len(X), k=X.shape[1], q=q, alpha=alpha)
+    require_rate_at_most(Q <= T, alpha, "the rate at which T reaches Q")
 
 
 def require_liberal(T: np.ndarray, n: int, k: int, p: int, d: int, alpha: float) -> None:
-    count = int((value("dufour.liberal", n=n, k=k, p=p, d=d, alpha=alpha) < T).sum())
-    require(
-        not too_few(count, len(T), alpha),
-        f"T exceeds Q' at the rate {count / len(T):.4f}, below {alpha}",
-    )
+    Q = value("dufour.liberal", n=n, k=k, p=p, d=d, alpha=alpha)
+    require_rate_at_least(Q < T, alpha, "the rate at which T exceeds Q'")
 
 
 @claim("dufour:theorem1", MODELS, "dufour.conservative", examples=10)
@@ -111,12 +112,8 @@ def non_nested(X: np.ndarray, sigma: float, alpha: float, seed: int) -> None:
     alpha."""
     k, ys = X.shape[1], responses(X, [0, 0, 0.1], sigma, seed)
     ratio = least_squares(np.delete(X, 2, axis=1), ys) / least_squares(X[:, 2:], ys)
-    count = int(
-        (
-            ratio <= value("dufour.non_nested", n=len(X), k0=k - 2, k1=k - 1, m=k - 3, alpha=alpha)
-        ).sum()
-    )
-    require(not too_many(count, DRAWS, alpha), f"the rate is {count / DRAWS:.4f}")
+    C = value("dufour.non_nested", n=len(X), k0=k - 2, k1=k - 1, m=k - 3, alpha=alpha)
+    require_rate_at_most(ratio <= C, alpha, "the rate")
 
 
 @claim(
@@ -158,38 +155,49 @@ def product_conservative(n: int, alpha: float) -> None:
     require_conservative(given, X, 3, alpha)
 
 
+def limiting_rate(n: int, alpha: float) -> float:
+    """The rate at which T exceeds Q' in the example of the product, as sigma tends to 0.
+
+    The curve b_2 b_3 = 1 is then as good as its tangent, so both models are linear. The larger has
+    4 coefficients and not 5, and (n - 4) T is F(1, n - 4).
+    """
+    Q = f_isf(sp.Rational(str(alpha)), 1, n - 5) / (n - 5)
+    return closed(f_sf((n - 4) * Q, 1, n - 4))
+
+
 @claim(
     "dufour:product-liberal",
     EXAMPLES,
     "dufour.liberal",
     loose=True,
-    examples=4,
     witness={"n": 8, "alpha": 0.05},
 )
 def product_liberal(n: int, alpha: float) -> None:
-    """Section 3: Q' with p = 1 and d = 0 is liberal for b_4 = 0 given b_2 b_3 = 1, though that
-    alternative holds no linear set as Corollary 2 requires."""
-    require_liberal(product_example(n, alpha)[2], n, 5, 1, 0, alpha)
+    """Section 3: by Corollary 2 with p = 1 and d = 0, T for b_4 = 0 given b_2 b_3 = 1 exceeds Q' at
+    a rate of at least alpha throughout the null. That alternative holds no linear set, as the
+    corollary requires."""
+    require_at_least(limiting_rate(n, alpha), exactly(alpha), "the rate's limit for small sigma")
 
 
 @claim(
     "dufour:concavity-liberal",
-    EXAMPLES,
+    st.fixed_dictionaries({"n": st.sampled_from([10, 20, 30]), "alpha": LEVELS}),
     "dufour.liberal",
     loose=True,
-    examples=4,
-    witness={"n": 8, "alpha": 0.05},
+    witness={"n": 10, "alpha": 0.05},
 )
 def concavity_liberal(n: int, alpha: float) -> None:
-    """Section 3: Q' with p = 1 and d = 0 is liberal for delta_12 = 0 given that Delta is negative
-    semidefinite.
+    """Section 3: by Corollary 2 with p = 1 and d = 0, T for delta_12 = 0 given that Delta is
+    negative semidefinite exceeds Q' at a rate of at least alpha throughout the null. Take
+    Delta = 0, with half of the n points on a regular polygon and half at its centre.
 
-    The true Delta is 0, and the design makes delta_11, sqrt(2) delta_12 and delta_22 orthonormal.
-    The fit then clips the eigenvalues of the estimate, or under the null its diagonal.
+    For n = 10, 12, ... that design makes the estimates of delta_11, sqrt(2) delta_12 and delta_22
+    independent, with one variance. The fit then clips the eigenvalues of the estimate, or under
+    the null its diagonal.
     """
     rng = np.random.default_rng(n)
-    first, cross, second = rng.standard_normal((3, 20_000))
-    error = rng.chisquare(n - 6, 20_000)
+    first, cross, second = rng.standard_normal((3, 100_000))
+    error = rng.chisquare(n - 6, 100_000)
     estimates = np.array([[first, cross / np.sqrt(2)], [cross / np.sqrt(2), second]]).T
     concave = error + (np.linalg.eigvalsh(estimates).clip(0) ** 2).sum(axis=1)
     null = error + cross**2 + first.clip(0) ** 2 + second.clip(0) ** 2

@@ -1,17 +1,19 @@
 """Hillier's theorems and remarks."""
 
 import math
+from functools import cache
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from conecheck.numerics.quick import value
+from conecheck.verify.claims.quantities import Quantity, value
 from conecheck.verify.claims.registry import (
     claim,
+    measurement,
     merged,
-    require,
     require_at_most,
     require_equal,
     thousandths,
@@ -130,28 +132,42 @@ def beats_f_any_k(M: np.ndarray, gamma: np.ndarray, **test: Any) -> None:
     require_at_most(usual, value("hillier.power", M=M, gamma=gamma, **test), "F's power", 1e-7)
 
 
-@claim(
-    "hillier:interpolation",
-    st.fixed_dictionaries(
-        {
-            "rho": thousandths(-0.9, 0.9),
-            "m": st.sampled_from([10, 15, 20, 30, 50]),
-            "alpha": st.sampled_from([0.05, 0.01]),
-        }
-    ),
-    "hillier.critical2",
-    loose=True,
-    examples=60,
-    witness={"rho": 0.8, "m": 10, "alpha": 0.01},
-)
-def interpolation(rho: float, **test: Any) -> None:
-    """Under Table 1: linear interpolation in rho is extremely accurate, taken to mean within 0.01,
-    the table's last place."""
-    row = min(max(int(np.searchsorted(TABULATED, rho)), 1), len(TABULATED) - 1)
-    ends = TABULATED[row - 1 : row + 1]
-    line = np.interp(rho, ends, [value("hillier.critical2", rho=end, **test) for end in ends])
-    true = value("hillier.critical2", rho=rho, **test)
-    require(abs(line - true) <= 0.01, f"interpolation gives {line:.4f} for {true:.4f}")
+@cache
+def _critical(rho: float, m: int, alpha: float) -> Quantity:
+    return value("hillier.critical2", rho=rho, m=m, alpha=alpha)
+
+
+def _miss(rho: float, ends: tuple[float, float], m: int, alpha: float) -> float:
+    line = np.interp(rho, ends, [_critical(end, m, alpha) for end in ends])
+    return float(abs(line - _critical(rho, m, alpha)))
+
+
+def _worst_interpolation(up_to: float) -> str:
+    """Table 1's steps are compared at their middles, and the worst is searched in hundredths."""
+    steps = pairwise(end for end in TABULATED if end <= up_to)
+    cases = product(steps, [10, 15, 20, 30, 50], [0.05, 0.01])
+    ends, m, alpha = max(cases, key=lambda case: _miss(sum(case[0]) / 2, *case))
+    between = [n / 100 for n in range(round(100 * ends[0]), round(100 * ends[1]))]
+    rho = max(between, key=lambda rho: _miss(rho, ends, m, alpha))
+
+    *tabulated, true = (float(_critical(r, m, alpha).again()) for r in (*ends, rho))
+    line = np.interp(rho, ends, tabulated)
+    error = abs(line - true)
+    require_equal(_miss(rho, ends, m, alpha), error, "the error in float64", 1e-6)
+    return (
+        f"{error:.2g}, or {error / true:.2%}, at rho={rho} m={m} alpha={alpha}, "
+        f"where it gives {line:.4f} for {true:.4f}"
+    )
+
+
+@measurement("hillier:interpolation", "hillier.critical2")
+def interpolation() -> str:
+    """Under Table 1: linear interpolation between successive values of rho is extremely
+    accurate."""
+    return (
+        f"Its worst error is {_worst_interpolation(0.9)}. "
+        f"Up to rho=0.7 the worst is {_worst_interpolation(0.7)}. The table's last place is 0.01."
+    )
 
 
 @claim(

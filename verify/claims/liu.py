@@ -1,21 +1,21 @@
 """Liu's theorems and remarks."""
 
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
 
-from conecheck.inference import chains
-from conecheck.numerics.quick import value, values
-from conecheck.verify.checks import too_many
+from conecheck.numerics.quick import values
+from conecheck.verify.claims.quantities import exactly, value
 from conecheck.verify.claims.registry import (
     SEEDS,
-    Counterexample,
     claim,
     merged,
     require,
     require_at_most,
     require_equal,
+    require_rate_at_most,
     thousandths,
 )
 from conecheck.verify.strategies import correlation_matrices, points
@@ -90,12 +90,12 @@ def _chained_nulls(draw: st.DrawFn) -> dict[str, Any]:
 def size_any_k(R: np.ndarray, means: np.ndarray, d: float, alpha: float, seed: int) -> None:
     """Theorem 3.1: phi_g rejects with probability at most alpha over the whole null."""
     z = np.random.default_rng(seed).multivariate_normal(means, R, DRAWS).T
-    count = int(values("liu.rejects_g", z=tuple(z), r=tuple(R.diagonal(1)), d=d, alpha=alpha).sum())
-    require(not too_many(count, DRAWS, alpha), f"the rate is {count / DRAWS:.4f}")
+    rejected = values("liu.rejects_g", z=tuple(z), r=tuple(R.diagonal(1)), d=d, alpha=alpha)
+    require_rate_at_most(rejected, alpha, "the rate of rejection")
 
 
 def _all_have_a_partner(R: np.ndarray) -> bool:
-    return bool(chains.acute(R).any(axis=1).all() and np.linalg.eigvalsh(R)[0] > 0)
+    return bool((R <= 0).any(axis=1).all() and np.linalg.eigvalsh(R)[0] > 0)
 
 
 @claim(
@@ -109,19 +109,18 @@ def _all_have_a_partner(R: np.ndarray) -> bool:
     ),
     "liu.rejects_g",
     loose=True,
-    examples=200,
     witness={
         "R": np.array(
-            [[1, -0.1, -0.1, -0.1], [-0.1, 1, 0.1, 0.1], [-0.1, 0.1, 1, 0.1], [-0.1, 0.1, 0.1, 1]]
+            [[1, -0.5, 0.2, 0.2], [-0.5, 1, 0.2, 0.2], [0.2, 0.2, 1, -0.5], [0.2, 0.2, -0.5, 1]]
         )
     },
 )
 def chain_exists(R: np.ndarray) -> None:
-    """The summary: the test exists whenever each b_i has some b_j with b_i' Sigma b_j <= 0."""
-    try:
-        chains.find(R, [f"b_{i + 1}" for i in range(len(R))])
-    except chains.NoChain as reason:
-        raise Counterexample(str(reason)) from None
+    """The abstract: the test can be constructed whenever each b_i has some b_j with
+    b_i' Sigma b_j <= 0. Section 3 needs an order of the b_i in which all neighbours are so."""
+    orders = permutations(range(len(R)))
+    best = min(max(R[i, j] for i, j in pairwise(order)) for order in orders)
+    require_at_most(exactly(best), exactly(0), "in the best order, one correlation of neighbours")
 
 
 @claim(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from conecheck.numerics.quick import value
+from conecheck.verify.claims.quantities import value
 from conecheck.verify.claims.registry import claim, merged, require, require_at_most, thousandths
 from conecheck.verify.strategies import points
 
