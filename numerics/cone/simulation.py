@@ -7,17 +7,18 @@ import numpy as np
 import sympy as sp
 from mpmath import mpf
 from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 
 from conecheck.derivations.csw import cone
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.errors import InputError, PrecisionError
 from conecheck.derivations.nodes import unfold
 from conecheck.derivations.printing import is_vocabulary
+from conecheck.numerics.cone.projection import nearest_mixes
 from conecheck.numerics.estimate import Estimate
 from conecheck.numerics.evaluate import approximate
 from conecheck.numerics.values import Value
 
 BATCHES = 20
+DRAWS_AT_ONCE = 5000
 FORMULAS = {f.id: f for f in (cone.weights, cone.pvalue, cone.f_pvalue, cone.critical, cone.power)}
 
 
@@ -33,15 +34,19 @@ def _projections(
 ) -> np.ndarray:
     """For each draw: how many entries are positive, and the two squared lengths."""
     scale = np.sqrt(V.diagonal())
-    whiten = solve_triangular(
-        np.linalg.cholesky(V / np.outer(scale, scale)), np.eye(len(V)), lower=True
-    )
-    centre, found = whiten @ (theta / scale), np.empty((3, draws))
-    for k in range(draws):
-        y = centre + rng.standard_normal(len(V))
-        fit, distance = nnls(whiten, y, maxiter=100 * len(V))
-        found[:, k] = np.count_nonzero(fit), y @ y - distance**2, distance**2
-    return found
+    try:
+        factor = np.linalg.cholesky(V / np.outer(scale, scale))
+    except np.linalg.LinAlgError:
+        raise PrecisionError("V is too nearly singular to be simulated in float64") from None
+    whiten = solve_triangular(factor, np.eye(len(V)), lower=True)
+    centre, found = whiten @ (theta / scale), []
+    for start in range(0, draws, DRAWS_AT_ONCE):
+        points = centre + rng.standard_normal((min(DRAWS_AT_ONCE, draws - start), len(V)))
+        mixes = nearest_mixes(whiten, points)
+        fitted = mixes @ whiten.T
+        lengths = [(x**2).sum(axis=1) for x in (fitted, points - fitted)]
+        found.append([np.count_nonzero(mixes, axis=1), *lengths])
+    return np.hstack(found)
 
 
 def simulate(id: str, inputs: Mapping[sp.Symbol, Value], draws: int, seed: int) -> Value:
