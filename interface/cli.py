@@ -3,28 +3,63 @@
 import json
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from conecheck import writing
 from conecheck.arguments import parse
 from conecheck.derivations.errors import InputError, PrecisionError
 
+INTERNAL_ERROR = 70  # EX_SOFTWARE of sysexits.h.
+
+
+def _say(message: object) -> None:
+    """One line, whatever a file's name or a cell that is quoted in it may hold."""
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    print(f"conecheck: {line}", file=sys.stderr)
+
+
+def _print(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # Python would try the rest of the text again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def _run(words: list[str]) -> int:
+    with warnings.catch_warnings(record=True) as caught, writing.inputs_protected():
+        args = parse(words)
+        output = import_module(f"conecheck.commands.{args.module}").run(args)
+    _print(json.dumps(output.document, indent=2) if args.json else output.text)
+    # Only a warning about the arithmetic concerns the result.
+    for text in dict.fromkeys(str(w.message) for w in caught if w.category is RuntimeWarning):
+        _say(f"warning: the result may have lost digits ({text})")
+    return int(output.failed)
+
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = parse(words)
-        output = import_module(f"conecheck.commands.{args.module}").run(args)
-        print(json.dumps(output.document, indent=2) if args.json else output.text, flush=True)
+        return _run(list(sys.argv[1:] if argv is None else argv))
     except (InputError, PrecisionError) as error:
-        print(f"conecheck: {error}", file=sys.stderr)
+        _say(error)
+        return 2
+    except MemoryError:
+        _say("there is not enough memory")
         return 2
     except KeyboardInterrupt:
         print("\nconecheck: interrupted", file=sys.stderr)
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    return int(output.failed)
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        _say(f"internal error: {error!r}; PYTHONDEVMODE=1 shows where")
+        return INTERNAL_ERROR

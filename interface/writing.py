@@ -1,34 +1,103 @@
-"""Files are written whole or not at all."""
+"""Files are written whole or not at all, and never over an input."""
 
 import os
 import secrets
 import shutil
-from collections.abc import Mapping, Sequence
+import stat
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import IO
 
 from conecheck.derivations.errors import InputError
 
 Location = str | os.PathLike[str]
 
 
-def check_destinations(
-    paths: Sequence[Location], inputs: Sequence[Location] = (), overwrite: bool = True
-) -> None:
+@dataclass
+class _Ledger:
+    """The files that a command reads and those that it will write, by device and inode.
+
+    So a file is known through any link or redirection, and whichever is entered first.
+    """
+
+    inputs: set[tuple[int, int]] = field(default_factory=set)
+    outputs: dict[tuple[int, int], str] = field(default_factory=dict)
+    printed: os.stat_result | None = None
+
+    def check(self) -> None:
+        for file in self.inputs & self.outputs.keys():
+            raise InputError(f"{self.outputs[file]} is an input, and will not be overwritten")
+
+
+_LEDGER: ContextVar[_Ledger | None] = ContextVar("ledger", default=None)
+
+
+def _status(file: IO | None) -> os.stat_result | None:
+    """That of an open file, if it is a regular one."""
+    try:
+        status = os.fstat(file.fileno()) if file else None
+    except (OSError, ValueError):
+        return None
+    return status if status and stat.S_ISREG(status.st_mode) else None
+
+
+@contextmanager
+def inputs_protected() -> Iterator[None]:
+    """Within it, no file is both read and written."""
+    token = _LEDGER.set(_Ledger(printed=_status(sys.stdout)))
+    try:
+        yield
+    finally:
+        _LEDGER.reset(token)
+
+
+def protect(name: str, file: IO) -> os.stat_result | None:
+    """Enter an open file as an input. The result is its status, if it is a regular file."""
+    ledger, status = _LEDGER.get(), _status(file)
+    if ledger and status:
+        if ledger.printed and os.path.samestat(status, ledger.printed):
+            raise InputError(f"{name} is an input, and standard output is redirected to it")
+        ledger.inputs.add((status.st_dev, status.st_ino))
+        ledger.check()
+    return status
+
+
+def _check_existing(path: Location, status: os.stat_result, overwrite: bool) -> None:
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"cannot write {path}: it is not a regular file")
+    if ledger := _LEDGER.get():
+        if ledger.printed and os.path.samestat(status, ledger.printed):
+            raise InputError(f"two outputs would go to {path}: standard output is redirected to it")
+        ledger.outputs[status.st_dev, status.st_ino] = str(path)
+        ledger.check()
+    if not overwrite:
+        raise InputError(f"{path} exists; use --force to overwrite it")
+
+
+def check_destinations(paths: Sequence[Location], overwrite: bool = True) -> None:
     """Refuse, before any work is done, a path that cannot or must not be written."""
-    targets = [Path(path).resolve() for path in paths]
-    for path, target in zip(paths, targets, strict=True):
-        if target.is_dir():
-            raise InputError(f"cannot write {path}: it is a folder")
-        if target.exists() and not target.is_file():
-            raise InputError(f"cannot write {path}: it is not a regular file")
-        if not target.parent.is_dir():
-            raise InputError(f"cannot write {path}: its folder does not exist")
+    for path in map(str, paths):
+        if not path or "\0" in path:
+            raise InputError(f"{path!r} is not the name of a file")
+    targets = [os.path.realpath(path) for path in paths]
+    for location, target in zip(paths, targets, strict=True):
         if targets.count(target) > 1:
-            raise InputError(f"two outputs would go to {path}")
-        if target in (Path(source).resolve() for source in inputs):
-            raise InputError(f"{path} is an input, and will not be overwritten")
-        if target.exists() and not overwrite:
-            raise InputError(f"{path} exists; use --force to overwrite it")
+            raise InputError(f"two outputs would go to {location}")
+        if not os.path.isdir(os.path.dirname(target)):
+            raise InputError(f"cannot write {location}: its folder does not exist")
+        try:
+            status = os.stat(target if os.path.lexists(target) else location)
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            raise InputError(f"cannot write {location}: {error.strerror}") from None
+        _check_existing(location, status, overwrite)
 
 
 def write(contents: Mapping[Location, str]) -> None:

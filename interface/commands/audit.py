@@ -8,12 +8,13 @@ from conecheck import writing
 from conecheck.api.audits import audit
 from conecheck.commands.common import Output, file_options, named_values
 
+REPORTS = ("html", "csv", "latex")
 PASSED_ON = ("digits", "engine", "jobs", "formula", "expr", "solve", "between", "across", "scale")
 
 
 def run(args: Namespace) -> Output:
-    paths = {kind: path for kind in ("html", "csv", "latex") if (path := getattr(args, kind))}
-    writing.check_destinations(list(paths.values()), inputs=args.words)
+    paths = {kind: path for kind in REPORTS if (path := getattr(args, kind)) is not None}
+    writing.check_destinations(list(paths.values()))
     result = audit(
         *args.words,
         set=named_values(args.set, args),

@@ -1,11 +1,16 @@
 """A file's bytes, and the text that they spell."""
 
 import codecs
+import io
+import re
 import sys
 from dataclasses import dataclass
+from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import BinaryIO
 
+from conecheck import writing
 from conecheck.derivations.errors import InputError
 
 MARKS = (
@@ -17,6 +22,20 @@ MARKS = (
 )
 # When nothing marks the encoding, these are the candidates, the commonest first.
 LEGACY = ["cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030", "cp949"]
+# Files of other kinds, by how they begin.
+SIGNATURES = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted workbook",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf": "a compressed file",
+    rb"%PDF-": "a PDF file",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*": "a picture",
+    rb"PAR1\x15|ARROW1\x00": "a Parquet or Arrow file",
+    rb"\$FL[23]@|<stata_dta>|\x00{12}\xc2\xea\x81\x60": "an SPSS, Stata or SAS file",
+    rb"SQLite format 3": "a database",
+    rb"\x93NUMPY": "a NumPy file",
+    rb"\{\\rtf": "an RTF document",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|\?xml|html|head|body|table|div|meta)[\s>]": "HTML or XML",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"[^"]*"\s*:': "JSON",
+}
 
 
 @dataclass(frozen=True)
@@ -28,24 +47,32 @@ class Options:
     sheet: str | None = None
 
 
+def _content(name: str, file: BinaryIO, limit: int) -> bytes:
+    status = writing.protect(name, file)
+    data = b"" if status and status.st_size > limit else file.read(limit + 1)
+    if len(data) > limit or (status and status.st_size > limit):
+        raise InputError(f"{name} is larger than the limit of {limit // 10**6} MB")
+    return data
+
+
 def read_bytes(source: str | PathLike[str], limit: int) -> tuple[str, bytes]:
-    """The name and content of a file, or of standard input for "-"."""
+    """The name and content of a file, or of standard input for "-". Every input is read here."""
     name = "standard input" if source == "-" else str(source)
-    too_large = InputError(f"{name} is larger than the limit of {limit // 10**6} MB")
+    if not name or "\0" in name:
+        raise InputError(f"{name!r} is not the name of a file")
     try:
-        if source == "-":
-            data = sys.stdin.buffer.read(limit + 1)
-        elif Path(source).stat().st_size > limit:
-            raise too_large
+        if source != "-":
+            with Path(source).open("rb") as file:
+                data = _content(name, file, limit)
         else:
-            with open(source, "rb") as file:
-                data = file.read(limit + 1)
+            data = _content(name, sys.stdin.buffer, limit) if sys.stdin else b""
     except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}") from None
-    if len(data) > limit:
-        raise too_large
-    if not data.strip():
+        raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+    if not data or data.isspace():
         raise InputError(f"{name} is empty")
+    for signature, kind in SIGNATURES.items():
+        if re.match(signature, data):
+            raise InputError(f"{name} is {kind}; save it as xlsx or CSV")
     return name, data
 
 
@@ -66,6 +93,20 @@ def _legacy(data: bytes) -> str | None:
     return next((name for name in LEGACY if name in likely), None)
 
 
+def _guessed(name: str, data: bytes) -> tuple[str, str] | None:
+    """The text of a file that is not UTF-8 throughout, and a note that says how it was read."""
+    accented = (line for line in io.BytesIO(data) if not line.isascii())
+    valid = ["\ufffd" not in line.decode(errors="replace") for line in islice(accented, 2000)]
+    if 2 * sum(valid) > len(valid):
+        text = data.decode(errors="replace")
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        return text, f"{name}, row {row}: a byte is not UTF-8, and was read as \ufffd"
+    if guess := _legacy(data):
+        note = f"{name} is not UTF-8 and was read as {guess}; --encoding overrides that"
+        return data.decode(guess), note
+    return None
+
+
 def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """The text as UTF-8 with plain line ends, and a note if its encoding had to be guessed."""
     notes = []
@@ -75,19 +116,19 @@ def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[s
             try:
                 text = data.decode(marked or encoding or _unmarked(data))
             except UnicodeDecodeError:
-                if marked or encoding or b"\0" in data or not (guess := _legacy(data)):
+                if marked or encoding or b"\0" in data or not (guess := _guessed(name, data)):
                     raise
-                text = data.decode(guess)
-                notes.append(
-                    f"{name} is not UTF-8 and was read as {guess}; --encoding overrides that"
-                )
+                text, note = guess
+                notes.append(note)
         except UnicodeError:
+            if marked or encoding:
+                raise InputError(f"{name} is not valid {marked or encoding} text") from None
             raise InputError(f"{name} is not text in a known encoding; try --encoding") from None
         except LookupError:
             raise InputError(f"unknown encoding {encoding!r}") from None
         if "\0" in text:
             raise InputError(f"{name} is not a text file or an xlsx workbook")
-        data = text.replace("\ufeff", "").encode()
+        data = text.replace("\ufeff", "").encode(errors="replace")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a"), notes
