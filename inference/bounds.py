@@ -1,14 +1,17 @@
 """Dufour's bounds test, (2.19), and its form for a family of hypotheses, (4.10)."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
-from scipy.linalg import null_space, orth
 
-from conecheck.derivations.errors import InputError
-from conecheck.inference import minima
+from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.inference import elimination, minima
+from conecheck.inference.cones import with_independent_equalities
+from conecheck.inference.elimination import rank
 from conecheck.inference.fits import Fit
-from conecheck.inference.hypotheses import Constraint, coefficient, forms, in_words, linear, rank
+from conecheck.inference.hypotheses import Constraint, in_words, notes_of
+from conecheck.inference.linear_forms import as_floats, coefficient, forms, linear
 from conecheck.inference.results import Analysis, Trial, by_formula
 from conecheck.numerics.evaluate import approximate
 from conecheck.numerics.quick import value
@@ -18,21 +21,30 @@ DIGITS = 6  # Of a statistic that comes from numerical minimisation.
 
 
 def _common_equalities(nulls: list[Hypothesis], k: int) -> np.ndarray:
-    """Rows (C_1, -gamma) of the linear equalities that every null implies."""
-    outside = []
-    for null in nulls:
-        rows = [
-            row
-            for c in null
-            if c.is_equality and (row := linear(c.expr, k)) is not None and row.any()
-        ]
-        outside.append(
-            null_space(np.array([row / np.abs(row).max() for row in rows]).reshape(-1, k + 1))
-            if rows
-            else np.eye(k + 1)
-        )
-    common = null_space(orth(np.hstack(outside)).T, rcond=1e-11).T
-    return np.where(np.abs(common) < 1e-14, 0, common)
+    """Independent rows (C_1, -gamma) of the linear equalities that every null implies."""
+
+    def equalities(null: Hypothesis) -> np.ndarray:
+        rows = [linear(c.expr, k) for c in null if c.is_equality]
+        return np.array([row for row in rows if row is not None], dtype=object).reshape(-1, k + 1)
+
+    return reduce(elimination.intersection, map(equalities, nulls))
+
+
+def _holds(constraint: Constraint, common: np.ndarray) -> bool:
+    """Whether it holds where the equalities do, given that it depends on nothing else."""
+    table, leads = elimination.echelon(common)
+    point = np.zeros(table.shape[1] - 1)
+    point[leads] = as_floats(-table[:, -1])
+
+    def gap_at(beta: np.ndarray) -> float:
+        try:
+            return approximate(constraint.expr, {coefficient(i): x for i, x in enumerate(beta)})
+        except PrecisionError:
+            return np.nan
+
+    gap, nudges = gap_at(point), np.diag(1e-13 * point)[leads]
+    rounding = sum(abs(gap_at(point + nudge) - gap) for nudge in nudges)
+    return abs(gap) <= rounding or (gap > 0 and not constraint.is_equality)
 
 
 def liberal_ranks(
@@ -51,14 +63,9 @@ def liberal_ranks(
             else "the null has no linear equality"
         )
     C, held = common[:, :k], []
-    point = np.linalg.lstsq(C, -common[:, k], rcond=None)[0]
     for constraint in (c for alternative in alternatives for c in alternative):
         rows = forms(constraint.expr, k)
-        gap = approximate(constraint.expr, {coefficient(i): x for i, x in enumerate(point)})
-        slack = 1e-10 * np.abs(point).max() * np.abs(rows).max()
-        if rank([*C, *rows]) > len(C) or not (
-            abs(gap) <= slack if constraint.is_equality else gap >= -slack
-        ):
+        if rank([*C, *rows]) > len(C) or not _holds(constraint, common):
             return (
                 "the alternative is not known to contain a linear set around the null, "
                 f"because of {constraint}"
@@ -81,7 +88,8 @@ class Bounds:
     def of(
         cls, nulls: list[Hypothesis], alternatives: list[Hypothesis], n: int, k: int, alpha: float
     ) -> "Bounds":
-        q = rank([row for null in nulls for c in null for row in forms(c.expr, k)])
+        nulls = [with_independent_equalities(null, k) for null in nulls]
+        q = rank(row for null in nulls for c in null for row in forms(c.expr, k))
         if not q:
             raise InputError("the null restricts no coefficient")
         upper, ranks = {"n": n, "k": k, "q": q}, liberal_ranks(nulls, alternatives, k)
@@ -136,10 +144,10 @@ def analyse(
     found = Analysis(
         "Dufour's bounds test; each p-value is an upper bound",
         [],
-        notes=[bounds.note],
+        notes=[bounds.note, *notes_of(c for h in (*nulls, *alternatives) for c in h)],
         digits=min(fit.digits, DIGITS),
     )
-    estimates, statistics = {"unrestricted": fit.beta}, []
+    estimates, statistics, searched = {"unrestricted": fit.beta}, [], set()
     for number, (null, alternative) in enumerate(zip(nulls, alternatives, strict=True), start=1):
         tag = f"-{number}" * (len(nulls) > 1)
         first = minima.least(fit, null, starts, seed)
@@ -156,6 +164,8 @@ def analyse(
             ("null", null, first),
             ("alternative", alternative, second),
         ):
+            if not minimum.is_global:
+                searched.add(role)
             if hypothesis:
                 estimates[f"{role}{tag}"] = np.where(
                     np.abs(minimum.beta) < 1e-8 * np.abs(fit.spread).max(axis=1), 0, minimum.beta
@@ -167,11 +177,12 @@ def analyse(
                 "family", "the greatest T", statistics, "every null holds", "some null fails"
             )
         )
-    if any("starts ended" in note for note in found.notes):
-        found.notes.append(
-            "A minimum that the starts missed under the null would make T too large. "
-            "More starts guard against it."
-        )
+    for role, effect in (("null", "large"), ("alternative", "small")):
+        if role in searched:
+            found.notes.append(
+                f"A minimum that the starts missed under the {role} would make T too {effect}. "
+                "More starts guard against it."
+            )
     found.tables["estimates"] = [
         {"coefficient": name, **{key: beta[i] for key, beta in estimates.items()}}
         for i, name in enumerate(names)

@@ -1,14 +1,18 @@
-"""Linear constraints, reduced to independent equalities and inequalities."""
+"""Linear constraints, reduced to independent equalities and inequalities.
+
+By Farkas' lemma, an inequality follows from others exactly when its row is a sum of theirs and of
+the row of 1 > 0, with positive weights. An equality gives its row with either sign.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linprog
 
 from conecheck.derivations.errors import InputError
-from conecheck.inference.hypotheses import Constraint, in_words, linear, rank
-
-SLACK = 1e-7
+from conecheck.inference import elimination
+from conecheck.inference.elimination import positive_combination, rank
+from conecheck.inference.hypotheses import Constraint, in_words, notes_of
+from conecheck.inference.linear_forms import as_floats, linear
 
 
 @dataclass(frozen=True)
@@ -27,92 +31,119 @@ class Cone:
 
 
 class _System:
-    def __init__(self, constraints: list[Constraint], rows: np.ndarray) -> None:
-        self.constraints = constraints
-        scaled = rows / np.maximum(np.abs(rows).max(axis=0), 1e-300)
-        self.rows = scaled / np.maximum(np.abs(scaled).max(axis=1, keepdims=True), 1e-300)
+    """Linear constraints, of which those in `kept` still count."""
 
-    def greatest(self, row: np.ndarray, among: list[int], strict: bool = False) -> float:
-        """The most, up to 1, that a row can be under some constraints; nan if they cannot be met.
+    def __init__(self, constraints: list[Constraint], k: int) -> None:
+        rows = []
+        for constraint in constraints:
+            if (row := linear(constraint.expr, k)) is None:
+                raise InputError(
+                    f"{constraint} is not linear; `conecheck test bounds` takes such hypotheses"
+                )
+            rows.append(row)
+        self.constraints, self.rows = list(constraints), np.array(rows)
+        self.kept = list(range(len(rows)))
+        self.notes: list[str] = []
+        # Only these can contradict others or follow from them.
+        self.tied = elimination.tied(self.rows[:, :k])
+        self.truth = elimination.unit(k + 1, k)
 
-        With `strict`, every strict inequality must be at least as large.
+    def _signed(self, among: list[int]) -> list[tuple[int, np.ndarray]]:
+        """Each row that is known not to be negative, with the constraint that says so."""
+        equalities = [i for i in among if self.constraints[i].is_equality]
+        return [(i, self.rows[i]) for i in among] + [(i, -self.rows[i]) for i in equalities]
+
+    def _contradiction(self, among: list[int]) -> InputError:
+        named = [self.constraints[i] for i in sorted(set(among))]
+        if len(named) == 1:
+            return InputError(f"{named[0]} can never hold")
+        return InputError(f"these constraints contradict each other: {in_words(named)}")
+
+    def _sum_to_zero(self) -> list[int]:
+        """Constraints whose rows sum to 0, with an inequality among them; none if none do."""
+        signed = self._signed(self.tied)
+        counted = [np.append(row, self.truth[-1] * self._is_open(i)) for i, row in signed]
+        target = elimination.unit(len(self.truth) + 1, -1)
+        return [signed[j][0] for j in positive_combination(target, counted) or ()]
+
+    def _is_open(self, i: int) -> bool:
+        return not self.constraints[i].is_equality and bool(self.rows[i].any())
+
+    def _leave_out(self, i: int) -> None:
+        self.kept.remove(i)
+        self.notes.append(
+            f"{self.constraints[i]} follows from the other constraints, and is left out."
+        )
+
+    def settle_equalities(self, strict: bool) -> None:
+        """Refuse a contradiction, find the hidden equalities, and keep independent ones.
+
+        With `strict`, a > b contradicts b > a. Otherwise they say that a == b.
         """
-        k, rows = self.rows.shape[1] - 1, self.rows[among]
-        equal = np.array([self.constraints[i].is_equality for i in among], dtype=bool)
-        margins = np.array(
-            [strict and self.constraints[i].sign in "<>" for i in among], dtype=float
-        )
-        system = np.column_stack([-rows[:, :k], margins])
-        found = linprog(
-            -np.eye(k + 1)[k],
-            np.vstack([system[~equal], [*-row[:k], 1]]),
-            [*rows[~equal, k], row[k]],
-            system[equal],
-            rows[equal, k],
-            bounds=[(None, None)] * k + [(None, 1)],
-        )
-        return float(found.x[k]) if found.success else np.nan
+        signed = self._signed(self.tied)
+        if found := positive_combination(-self.truth, [row for _, row in signed]):
+            raise self._contradiction([signed[j][0] for j in found])
+        while pinned := self._sum_to_zero():
+            if strict and any(self.constraints[i].sign in ("<", ">") for i in pinned):
+                raise self._contradiction(pinned)
+            for i in filter(self._is_open, pinned):
+                constraint = self.constraints[i]
+                self.notes.append(
+                    f"{constraint} can hold only as an equality, and is taken as one."
+                )
+                self.constraints[i] = replace(constraint, sign="==")
+        equalities = [i for i in self.tied if self.constraints[i].is_equality]
+        basis = [equalities[j] for j in elimination.independent(self.rows[equalities, :-1])]
+        for i in self.tied:
+            if i not in basis and rank(self.rows[[*basis, i], :-1]) == len(basis):
+                empty = not self.rows[i].any()
+                if strict and empty and self.constraints[i].sign in ("<", ">"):
+                    raise self._contradiction([i])
+                self._leave_out(i)
 
-    def can_hold(self, among: list[int]) -> bool:
-        return self.greatest(np.eye(self.rows.shape[1])[-1], among, strict=True) > SLACK
+    def drop_implied(self) -> None:
+        """Leave out the inequalities that follow from others. What is left must be independent."""
+        among = [i for i in self.tied if i in self.kept]
+        needed = [i for i in among if self.constraints[i].is_equality]
+        dimension = rank(self.rows[among, :-1])
+        for i in [i for i in reversed(among) if i not in needed]:
+            others = [row for _, row in self._signed([j for j in among if j != i])]
+            if positive_combination(self.rows[i], [*others, self.truth]) is not None:
+                among.remove(i)
+                self._leave_out(i)
+                continue
+            needed = sorted([*needed, i])
+            if len(needed) > dimension:
+                raise self._no_exact_test(needed)
 
-
-def _independent(system: _System, notes: list[str]) -> list[int]:
-    constraints, rows, kept = system.constraints, system.rows, list(range(len(system.rows)))
-    if not system.can_hold(kept):
-        for i in list(kept):
-            if not system.can_hold([j for j in kept if j != i]):
-                kept.remove(i)
-        raise InputError(
-            f"these constraints contradict each other: {in_words([constraints[i] for i in kept])}"
+    def _no_exact_test(self, among: list[int]) -> InputError:
+        tied = [among[j] for j in elimination.tied(self.rows[among, :-1])]
+        shape = "a region that is not a cone"
+        if rank(self.rows[tied]) == rank(self.rows[tied, :-1]):
+            shape = "a cone with more faces than dimensions"
+        return InputError(
+            f"{in_words([self.constraints[i] for i in tied])} make {shape}, which has no exact "
+            "test here; `conecheck test bounds` gives a conservative one"
         )
-    for i in kept:
-        if (
-            not constraints[i].is_equality
-            and rows[i, :-1].any()
-            and system.greatest(rows[i], kept) < SLACK
-        ):
-            notes.append(f"{constraints[i]} can hold only as an equality, and is taken as one.")
-            constraints[i] = replace(constraints[i], sign="==")
-    for i in reversed(list(kept)):
-        others = [j for j in kept if j != i]
-        if constraints[i].is_equality:
-            equal = [rows[j] for j in others if constraints[j].is_equality]
-            follows = rank([*equal, rows[i]]) == rank(equal)
-        else:
-            follows = system.greatest(-rows[i], others) < SLACK
-        if follows:
-            notes.append(f"{constraints[i]} follows from the other constraints, and is left out.")
-            kept = others
-    return kept
+
+
+def with_independent_equalities(given: list[Constraint], k: int) -> list[Constraint]:
+    """The same closed set, with no linear equality hidden or repeated. Any others come last."""
+    flat = [c for c in given if linear(c.expr, k) is not None]
+    if not flat:
+        return given
+    system = _System(flat, k)
+    system.settle_equalities(strict=False)
+    return [system.constraints[i] for i in system.kept] + [c for c in given if c not in flat]
 
 
 def reduced(given: list[Constraint], k: int) -> Cone:
-    constraints = list(given)
-    notes: list[str] = []
-    found = [linear(constraint.expr, k) for constraint in constraints]
-    for constraint, row in zip(constraints, found, strict=True):
-        if row is None:
-            raise InputError(
-                f"{constraint} is not linear; `conecheck test bounds` takes such hypotheses"
-            )
-    rows = np.array(found)
-    kept = list(range(len(rows)))
-    if rank(rows[:, :k]) < len(rows):
-        kept = _independent(_System(constraints, rows), notes)
-    if not kept:
+    system = _System(given, k)
+    system.settle_equalities(strict=True)
+    system.drop_implied()
+    if not system.kept:
         raise InputError("the constraints restrict nothing")
-    if (full := rank(rows[kept, :k])) < len(kept):
-        tied = [constraints[i] for i in kept if rank(rows[[j for j in kept if j != i], :k]) == full]
-        shape = (
-            "a cone with more faces than dimensions"
-            if rank(rows[kept]) == full
-            else "a region that is not a cone"
-        )
-        raise InputError(
-            f"{in_words(tied)} make {shape}, which has no exact test here; "
-            "`conecheck test bounds` gives a conservative one"
-        )
-    kept.sort(key=lambda i: not constraints[i].is_equality)
-    chosen = [constraints[i] for i in kept]
-    return Cone(chosen, rows[kept, :k], rows[kept, k], sum(c.is_equality for c in chosen), notes)
+    kept = sorted(system.kept, key=lambda i: not system.constraints[i].is_equality)
+    chosen, rows = [system.constraints[i] for i in kept], as_floats(system.rows[kept])
+    equalities = sum(c.is_equality for c in chosen)
+    return Cone(chosen, rows[:, :k], rows[:, k], equalities, [*notes_of(given), *system.notes])

@@ -1,211 +1,138 @@
-"""A model formula and a DataFrame as a response and a matrix of regressors.
+"""A model and a DataFrame as a response and a matrix of regressors.
 
-formulaic reads the formula and codes the factors. It would run a term such as log(x) as Python, so
-those columns are computed here first, from a whitelist, and it only ever looks columns up.
+Each variable is computed here, from a whitelist. formulaic only codes the factors and multiplies.
 """
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic import Formula, SimpleFormula
-from formulaic.errors import FormulaicError
-from formulaic.parser.types import Factor, Term
+from formulaic import SimpleFormula
 
-from conecheck.derivations.errors import InputError, shorten, unknown
-from conecheck.inference.names import match
+from conecheck.derivations.errors import InputError, shorten
+from conecheck.inference.columns import categories, complete, numbers
+from conecheck.inference.factors import Factor
+from conecheck.inference.model_terms import Model, Variable
 from conecheck.numerics import parse
 from conecheck.numerics.backends.base import Unsettled
 from conecheck.numerics.evaluate import over_arrays
 
-MAX_ROWS = 5_000_000
 MAX_COLUMNS = 200
 MAX_ENTRIES = 100_000_000
+CODED = re.compile(r"(v\d+_)(?:\[(T\.)?(\d+)\])?")  # A variable in formulaic's name of a column.
 
 
 @dataclass
 class Design:
-    """`levels` gives, for each factor that stands alone in the model, each level's column.
-
-    A reference level has none.
-    """
-
     X: np.ndarray
     y: np.ndarray | None
     names: list[str]
     data: pd.DataFrame
     dropped: list[Any]
-    levels: dict[str, dict[str, int | None]] = field(default_factory=dict)
+    factors: dict[str, Factor]
+    notes: list[str]
 
 
-def _sides(model: str) -> tuple[list[Term], list[Term]]:
-    bare = re.sub(r"`[^`]*`|\w\([^()]*\)|\{[^{}]*\}", "x", model)
-    powers = re.findall(r"(?:\^|\*\*)\s*(\S?\d*)", bare)
-    if (
-        len(model) > parse.MAX_LENGTH
-        or len(re.findall(r"[*/]|\)\s*:\s*\(", bare)) > 10
-        or len(powers) > 1
-        or set(powers) - set("123")
-    ):
-        raise InputError(
-            "the model is past the limits: 4000 characters, 10 crossings, "
-            "and one power of at most 3"
-        )
-    try:
-        formula: Any = Formula(model if "~" in model else f"~ {model}")
-    except (
-        FormulaicError,
-        SyntaxError,
-        ValueError,
-        KeyError,
-        AttributeError,
-        RecursionError,
-    ) as error:
-        raise InputError(
-            f"cannot read the model {shorten(model)!r}: {str(error).splitlines()[0]}"
-        ) from None
-    left, right = getattr(formula, "lhs", SimpleFormula([])), getattr(formula, "rhs", formula)
-    if (
-        not isinstance(left, SimpleFormula)
-        or not isinstance(right, SimpleFormula)
-        or len(left) > 1
-        or any(len(term.factors) > 1 for term in left)
-    ):
-        raise InputError('a model has one response and one right side, as in "y ~ a + b"')
-    return list(left), list(right)
-
-
-def _recipe(factor: Factor) -> tuple[Any, dict[Any, str], bool]:
-    """The factor's expression (None for a column as it is), its columns, and whether it is
-    C(...)."""
-    if factor.eval_method is Factor.EvalMethod.LOOKUP:
-        return None, {None: factor.expr}, False
-    if categorical := re.fullmatch(r"(?:C|factor)\(`?([^`()]+)`?\)", factor.expr):
-        return None, {None: categorical[1]}, True
-    quoted = {f"quoted{k}": name for k, name in enumerate(re.findall("`([^`]*)`", factor.expr))}
-    text = re.sub(r"\bnp\.|\bI(?=\()", "", factor.expr)
-    for placeholder, name in quoted.items():
-        text = text.replace(f"`{name}`", placeholder)
-    expr = parse.expression(text)
-    return expr, {s: quoted.get(s.name, s.name) for s in expr.free_symbols}, False
-
-
-def _factors(terms: list[Term]) -> list[Factor]:
-    found = (
-        f for term in terms for f in term.factors if f.eval_method is not Factor.EvalMethod.LITERAL
-    )
-    return list(dict.fromkeys(found))
-
-
-def variables(model: str, response: bool = True) -> list[str]:
-    """The columns that a model reads."""
-    left, right = _sides(model)
-    return list(
-        dict.fromkeys(
-            name for f in _factors(left * response + right) for name in _recipe(f)[1].values()
-        )
-    )
-
-
-def table(data: Any) -> pd.DataFrame:
-    try:
-        return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
-    except (ValueError, TypeError) as error:
-        raise InputError(f"the data are not a table: {error}") from None
-
-
-def complete(data: Any, names: list[str]) -> tuple[pd.DataFrame, list[Any]]:
-    """These columns without the rows that miss a value, and the labels of those rows."""
-    frame = table(data)
-    if len(frame) > MAX_ROWS:
-        raise InputError(f"the data have {len(frame)} rows; the limit is {MAX_ROWS}")
-    present, columns = [str(name) for name in frame.columns], {}
-    for name in names:
-        if (found := match(name, present)) is None:
-            raise unknown("column", name, present)
-        if present.count(found) > 1:
-            raise InputError(f"the data have two columns named {found}")
-        columns[name] = frame.iloc[:, present.index(found)].infer_objects()
-    frame = pd.DataFrame(columns, index=frame.index, copy=False)
-    missing = frame.isna().any(axis=1).to_numpy()
-    if missing.all():
-        raise InputError("no row has all the values that are needed")
-    return frame[~missing] if missing.any() else frame, frame.index[missing].tolist()
-
-
-def numbers(column: pd.Series, name: str) -> np.ndarray:
-    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float)
-    if len(bad := np.flatnonzero(~np.isfinite(values))):
-        raise InputError(
-            f"row {column.index[bad[0]]}, column {name}: "
-            f"{shorten(column.iloc[bad[0]])!r} is not a finite number"
-        )
-    return values
-
-
-def categories(column: pd.Series) -> pd.Categorical:
-    found = pd.Categorical(column).remove_unused_categories()
-    labels = [f"{x:.15g}" if isinstance(x, float) else str(x) for x in found.categories]
-    if len(labels) > MAX_COLUMNS:
-        raise InputError(
-            f"{column.name} is a factor with {len(labels)} levels; the limit is {MAX_COLUMNS}"
-        )
-    return found.rename_categories(labels)
-
-
-def _column(factor: Factor, frame: pd.DataFrame, numeric: bool) -> Any:
-    expr, columns, categorical = _recipe(factor)
-    if expr is None:
-        column = frame[columns[None]]
-        is_factor = categorical or not pd.api.types.is_numeric_dtype(column)
-        return categories(column) if is_factor and not numeric else numbers(column, factor.expr)
-    try:
-        values = over_arrays(expr, {s: numbers(frame[name], name) for s, name in columns.items()})
-    except Unsettled as trouble:
-        raise InputError(f"{factor.expr}: {trouble}") from None
-    if values.shape not in ((), (len(frame),)):
-        raise InputError(f"{factor.expr} is not one number for each row")
-    return numbers(pd.Series(values + np.zeros(len(frame)), frame.index), factor.expr)
-
-
-def design(data: Any, model: str, also: tuple[str, ...] = (), response: bool = True) -> Design:
-    """`also` names further columns that must be present. Without `response`, it is ignored."""
-    left, right = _sides(model)
-    if response and not _factors(left):
-        raise InputError('the model has no response; write it as in "y ~ a + b"')
-    frame, dropped = complete(data, list(dict.fromkeys([*variables(model, response), *also])))
-    columns = {f.expr: _column(f, frame, numeric=False) for f in _factors(right)}
-    counts = {
-        name: len(x.categories) for name, x in columns.items() if isinstance(x, pd.Categorical)
+def _values(variable: Variable, frame: pd.DataFrame) -> np.ndarray:
+    if variable.expr is None:
+        return numbers(frame[variable.column], variable.name)
+    inputs = {
+        symbol: numbers(frame[name], name) if name in frame else parse.CONSTANTS[name]
+        for symbol, name in variable.columns.items()
     }
-    width = sum(np.prod([float(counts.get(f.expr, 1)) for f in term.factors]) for term in right)
-    if not 0 < width <= MAX_COLUMNS or width * len(frame) > MAX_ENTRIES:
+    try:
+        values = over_arrays(variable.expr, inputs)
+    except Unsettled as trouble:
+        raise InputError(f"{variable.name}: {trouble}") from None
+    if values.shape not in ((), (len(frame),)):
+        raise InputError(f"{variable.name} is not one number for each row")
+    return numbers(pd.Series(values + np.zeros(len(frame)), frame.index), variable.name)
+
+
+def _regressor(variable: Variable, frame: pd.DataFrame, notes: list[str]) -> Any:
+    if variable.expr is not None:
+        return _values(variable, frame)
+    column = frame[variable.column]
+    numeric = pd.api.types.is_numeric_dtype(column) or pd.api.types.infer_dtype(column) == "decimal"
+    if numeric and not variable.is_factor:
+        return _values(variable, frame)
+    factor = categories(column, notes)
+    labels = list(factor.categories)
+    declared = variable.is_factor or isinstance(column.dtype, pd.CategoricalDtype)
+    if len(labels) == 1:
+        notes.append(f"{variable.name} has the one level {labels[0]}, and so has no effect.")
+    elif not declared and all(
+        re.match(r"\W{0,2}\d", label) for label in labels[: len(labels) // 2 + 1]
+    ):
+        notes.append(
+            f"{variable.name} holds text, such as {shorten(labels[-1])!r}, and so is taken as a "
+            f"factor with {len(labels)} levels."
+        )
+    return factor
+
+
+def _check_size(model: Model, labels: dict[str, list[str]], rows: int) -> None:
+    counts = {key: float(len(found)) for key, found in labels.items()}
+    width = sum(np.prod([counts.get(f.expr, 1) for f in term.factors]) for term in model.terms)
+    if not 0 < width <= MAX_COLUMNS or width * rows > MAX_ENTRIES:
         raise InputError(
-            f"the model has {width:.0f} columns and {len(frame)} rows; "
+            f"the model has {width:.0f} columns and {rows} rows; "
             f"the limits are 1 to {MAX_COLUMNS} columns, and {MAX_ENTRIES} entries"
         )
 
-    def looked_up(factor: Factor) -> Factor:
-        return Factor(factor.expr, eval_method="lookup") if factor.expr in columns else factor
 
-    terms = SimpleFormula([Term(map(looked_up, term.factors)) for term in right])
-    computed = pd.DataFrame(columns, index=pd.RangeIndex(len(frame)), copy=False)
-    matrix = terms.get_model_matrix(computed, context={}, output="numpy", na_action="ignore")
-    names = list(matrix.model_spec.column_names)
-    found = Design(np.asarray(matrix, dtype=float), None, names, frame, dropped)
-    if response:
-        (factor,) = _factors(left)
-        found.y = _column(factor, frame, numeric=True)
-    for name in (
-        str(t.factors[0].expr) for t in right if len(t.factors) == 1 and t.factors[0].expr in counts
-    ):
-        spellings = {
-            level: {f"{name}[{level}]", f"{name}[T.{level}]"} for level in columns[name].categories
-        }
-        found.levels[name] = {
-            level: next((i for i, n in enumerate(names) if n in forms), None)
-            for level, forms in spellings.items()
-        }
-    return found
+def _names(model: Model, labels: dict[str, list[str]], coded: list[str]) -> list[str]:
+    def spelled(found: re.Match[str]) -> str:
+        key, treatment, code = found.groups()
+        level = "" if code is None else f"[{treatment or ''}{labels[key][int(code)]}]"
+        return model.variables[key].name + level
+
+    names = [CODED.sub(spelled, name) for name in coded]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"two coefficients would be named {name}; rename the column")
+    return names
+
+
+def _factor(model: Model, key: str, labels: list[str], coded: list[str]) -> Factor:
+    terms = [[f.expr for f in term.factors] for term in model.terms]
+    partners = (k for term in terms if key in term for k in term if k != key)
+    crossed = dict.fromkeys(model.variables[k].name for k in partners if k in model.variables)
+    places = {name.replace("[T.", "["): i for i, name in enumerate(coded)}
+    columns = {label: places.get(f"{key}[{code}]") for code, label in enumerate(labels)}
+    return Factor(model.variables[key].name, labels, columns if [key] in terms else {}, (*crossed,))
+
+
+def design(data: Any, model: Model, also: tuple[str, ...] = ()) -> Design:
+    """`also` names further columns that must be present."""
+    optional = [name for name in model.constants if name not in also]
+    frame, dropped = complete(data, list(dict.fromkeys([*model.columns, *also])), optional)
+    notes = [
+        f"{name} is the column, not the constant." for name in model.constants if name in frame
+    ]
+    values = {key: _regressor(variable, frame, notes) for key, variable in model.variables.items()}
+    labels = {k: list(x.categories) for k, x in values.items() if isinstance(x, pd.Categorical)}
+    _check_size(model, labels, len(frame))
+    if model.nests and not labels:
+        notes.append("In a model, a/b stands for a + a:b. A ratio is written I(a/b).")
+    for key, found in labels.items():
+        values[key] = values[key].rename_categories(range(len(found)))
+    computed = pd.DataFrame(values, index=pd.RangeIndex(len(frame)), copy=False)
+    with np.errstate(over="ignore", invalid="ignore"):
+        matrix = SimpleFormula(model.terms).get_model_matrix(
+            computed, context={}, output="numpy", na_action="ignore"
+        )
+    X, coded = np.asarray(matrix, dtype=float), list(matrix.model_spec.column_names)
+    names = _names(model, labels, coded)
+    for name in np.array(names)[~np.isfinite(X).all(axis=0)]:
+        raise InputError(f"{name} is beyond the range of float64; rescale its columns")
+    factors = [_factor(model, key, found, coded) for key, found in labels.items()]
+    for key, variable in model.variables.items():
+        is_logical = variable.expr is None and frame[variable.column].dtype.kind == "b"
+        if is_logical and key in coded and coded[0] == "Intercept":
+            columns = {"False": None, "True": coded.index(key)}
+            factors.append(Factor(variable.name, list(columns), columns))
+    y = None if model.response is None else _values(model.response, frame)
+    return Design(X, y, names, frame, dropped, {f.name: f for f in factors}, notes)

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.inference.hypotheses import Constraint, in_words
+from conecheck.numerics.cone.projection import nearest_mix
 
 ROWS_AT_ONCE = 20_000
+FARTHEST = 1e150  # In standard errors. Its square is a float64.
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ def condition(R: np.ndarray, names: list[str]) -> float:
     _, values, vectors = np.linalg.svd(R / np.maximum(np.linalg.norm(R, axis=0), 1e-300))
     if values[-1] <= 1e-11 * values[0]:
         tied = [name for name, part in zip(names, vectors[-1], strict=True) if abs(part) > 1e-6]
+        if len(tied) == 1:
+            raise InputError(f"the regressor {tied[0]} is 0 in every row")
         raise InputError(f"the regressors are collinear: {', '.join(tied)}")
     return float(values[0] / values[-1])
 
@@ -61,6 +65,8 @@ def least_squares(
     sensitivity = condition(R[:k, :k], names)
     if error <= 1e-13 * whole:
         raise InputError("the model fits the data exactly, so the variance cannot be estimated")
+    for name in np.array(names)[scale[k] / scale[:k] < 1e-305]:
+        raise PrecisionError(f"the coefficient of {name} is too small for float64; rescale it")
     inverse = solve_triangular(R[:k, :k], np.eye(k)) * (scale[k] / scale[:k, None])
     s = error / np.sqrt(n - k)
     digits = int(np.clip(15 - np.log10(sensitivity + whole / error), 1, 12))
@@ -69,15 +75,31 @@ def least_squares(
 
 def standardised(A: np.ndarray, c: np.ndarray, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
     """The t statistics of A beta + c, and the unit rows N with which they change by N u."""
-    N = A @ fit.spread
-    N, first = N / np.abs(N).max(axis=1, keepdims=True), np.abs(N).max(axis=1)
-    length = np.linalg.norm(N, axis=1)
-    return (A @ fit.beta + c) / first / length, N / length[:, None]
+    size = np.abs(A).max(axis=1)
+    with np.errstate(all="ignore"):
+        N = A / size[:, None] @ fit.spread
+        length = np.hypot.reduce(N, axis=1, initial=0)
+        t = (A / size[:, None] @ fit.beta + c / size) / length
+    if not (np.abs(t) < FARTHEST).all():
+        raise PrecisionError("a constraint is more than 1e150 standard errors from the estimate")
+    return t, N / length[:, None]
+
+
+def constraint_condition(N: np.ndarray, constraints: list[Constraint], most: float = 1e11) -> float:
+    """The condition number of constraints with the rows N, in standard errors."""
+    if len(N) < 2:
+        return 1.0
+    values = np.linalg.svd(N / np.linalg.norm(N, axis=1, keepdims=True), compute_uv=False)
+    if values[0] >= most * values[-1]:
+        raise PrecisionError(
+            f"the estimates of {in_words(constraints)} are too nearly dependent for float64"
+        )
+    return float(values[0] / values[-1])
 
 
 def project(G: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, float, float]:
     """The non-negative mix of the columns nearest to y, and the squared lengths of fit and
     residual."""
-    mix = nnls(G, y, maxiter=100 * len(y))[0]
+    mix = nearest_mix(G, y)
     fitted = G @ mix
     return mix, float(fitted @ fitted), 0.0 if mix.all() else float((y - fitted) @ (y - fitted))

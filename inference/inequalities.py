@@ -96,8 +96,8 @@ def lines(
     """Group i has the code i, and the lines are compared in that order."""
     if not 2 <= len(groups) <= MAX_LINES:
         raise InputError(f"there must be from 2 to {MAX_LINES} lines, not {len(groups)}")
-    unit = np.abs(y).max() or 1.0
-    n, y = np.bincount(codes), y / unit
+    unit, x_unit = np.abs(y).max() or 1.0, np.abs(x).max() or 1.0
+    n, y, x, ends = np.bincount(codes), y / unit, x / x_unit, np.array(interval) / x_unit
     xbar, ybar = (np.bincount(codes, v) / n for v in (x, y))
     dx, dy = x - xbar[codes], y - ybar[codes]
     sxx = np.bincount(codes, dx * dx)
@@ -113,10 +113,8 @@ def lines(
     if sigma is not None:
         check_sigma(sigma)
     s = np.sqrt(error / m) if sigma is None else sigma / unit
-    V = value("liu.line_covariance", n=n, xbar=xbar, sxx=sxx, low=interval[0], high=interval[1])
-    gaps = np.diff(
-        ybar[:, None] + slopes[:, None] * (np.array(interval) - xbar[:, None]), axis=0
-    ).ravel()
+    V = value("liu.line_covariance", n=n, xbar=xbar, sxx=sxx, low=ends[0], high=ends[1])
+    gaps = np.diff(ybar[:, None] + slopes[:, None] * (ends - xbar[:, None]), axis=0).ravel()
     names = [f"{b} - {a} at {end:g}" for a, b in pairwise(groups) for end in interval]
     span = f"for every x from {interval[0]:g} to {interval[1]:g}"
     ordered = f"the lines are in the order {' < '.join(groups)} {span}, or in the reverse order"
@@ -130,7 +128,12 @@ def lines(
     )
     found.title, found.digits = "Ordered regression lines", int(np.clip(15 + np.log10(s), 1, 12))
     found.tables["estimates"] = [
-        {"group": g, "n": int(size), "intercept": unit * (mean - b * centre), "slope": unit * b}
+        {
+            "group": g,
+            "n": int(size),
+            "intercept": unit * (mean - b * centre),
+            "slope": unit / x_unit * b,
+        }
         for g, size, mean, b, centre in zip(groups, n, ybar, slopes, xbar, strict=True)
     ]
     if sigma is None:

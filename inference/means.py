@@ -1,20 +1,23 @@
 """CSW's tests that a mean vector is 0, against a mean with no negative entry."""
 
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from conecheck.derivations.csw import cone
 from conecheck.derivations.distributions import chi2_sf, f_sf
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.errors import InputError, PrecisionError
 from conecheck.derivations.vectors import inverse_sqrt
 from conecheck.inference.fits import project
 from conecheck.inference.regression import Simulation, share
 from conecheck.inference.results import Analysis, Trial, by_formula, by_tail, counted
 from conecheck.numerics import inputs, sign_flips
+from conecheck.numerics.cone.families import unit_diagonal
 from conecheck.numerics.estimate import Estimate
 from conecheck.numerics.evaluate import approximate
 from conecheck.numerics.quick import value
+from conecheck.numerics.values import deep
 
 ALL_FLIPS_UP_TO = 17
 FLIPS = 20_000
@@ -33,10 +36,21 @@ class Covariance:
                 f"the matrix is {len(self.V)} by {len(self.V)}, "
                 f"but there are {p} variables in {other}"
             )
+        if not (np.isfinite(self.V).all() and self.V.diagonal().min() > 0):
+            raise PrecisionError("the matrix is beyond the range of float64; rescale it")
+        if np.linalg.cond(unit_diagonal(self.V)[0]) > 1e15:
+            raise PrecisionError("the matrix is too nearly singular for float64")
 
     @cached_property
     def root(self) -> np.ndarray:
-        return np.array(approximate(inverse_sqrt(cone.V), {cone.V: self.exact}))
+        """V^(-1/2). The iteration that finds it wants a matrix whose size is near 1."""
+        scale = Fraction(2) ** round(np.log2(self.V.diagonal()).mean() / 2)
+        near_one = deep(lambda x: x / scale**2, self.exact)
+        root = np.array(approximate(inverse_sqrt(cone.V), {cone.V: near_one})) / float(scale)
+        rounding = 1e-13 * np.abs(root) @ np.abs(self.V) @ np.abs(root)
+        if not (np.abs(root @ self.V @ root - np.eye(len(root))) <= 1e-13 + rounding).all():
+            raise PrecisionError("the variances in the matrix are too far apart; rescale them")
+        return root
 
     @cached_property
     def chances(self) -> np.ndarray:

@@ -4,12 +4,24 @@ import re
 import unicodedata
 from collections.abc import Collection
 
+from conecheck.numerics.parse import tidy
+
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", ".", "-", "?", "—"}
+
+
+def means_missing(cell: str) -> bool:
+    return tidy(cell).lower() in MISSING
+
 
 def fold(name: str) -> str:
-    """A name without what varies between spellings of it: case, padding and Greek letters."""
+    """A name without what varies between spellings of it: case, padding and Greek letters.
+
+    A hyphen that joins words is padding. A sign is not, nor is the dash of a range.
+    """
     name = unicodedata.normalize("NFKC", name).casefold()
     name = re.sub("[α-ω]", lambda letter: unicodedata.name(letter[0]).split()[-1].lower(), name)
-    return re.sub(r"lamb?da", "lam", re.sub(r"[\s_-]", "", name))
+    name = re.sub(r"[\s_]", "", name)
+    return re.sub(r"lamb?da", "lam", re.sub(r"(?<=[^\W\d])-(?=\w)|(?<=\w)-(?=[^\W\d])", "", name))
 
 
 def match(spelling: str, names: Collection[str]) -> str | None:

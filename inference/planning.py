@@ -27,6 +27,7 @@ class Study:
     theta: np.ndarray
     df: Callable[[int], int | None]
     tests: dict[str, str]
+    notes: tuple[str, ...] = ()
 
     def power(self, test: str, n: int, alpha: float) -> Estimate:
         df, theta, p = self.df(n), np.sqrt(n) * self.theta, len(self.V)
@@ -51,7 +52,7 @@ class Study:
         low = next(
             n for n in range(MAX_DEGREES) if self.df(n + 1) is None or (self.df(n + 1) or 0) >= 1
         )
-        high = max(low + 1, int(min(4 / lam, 1e15)))
+        high = max(low + 1, int(4 / max(lam, 4e-15)))
         while (self.df(high) or 0) <= MAX_DEGREES and high * lam <= 1000:
             if self.power(test, high, alpha).value >= target:
                 while high - low > 1:
@@ -72,7 +73,7 @@ def regression(V: np.ndarray, gamma: np.ndarray, sigma: float, free: int) -> Stu
     return Study(
         "Constrained regression",
         "rows",
-        V,
+        (V + V.T) / 2,
         gamma / sigma,
         lambda n: n - free,
         {"lr": "cone.power", "f": ""},

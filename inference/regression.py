@@ -4,13 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 
 from conecheck.derivations.distributions import f_sf, t_sf
 from conecheck.inference.cones import Cone
-from conecheck.inference.fits import Fit, project, standardised
+from conecheck.inference.fits import Fit, constraint_condition, project, standardised
 from conecheck.inference.hypotheses import in_words
 from conecheck.inference.results import Analysis, Trial, by_formula, by_tail
+from conecheck.numerics.cone.projection import nearest_mix
 from conecheck.numerics.quick import value
 
 Simulation = tuple[int, int] | None
@@ -32,14 +32,17 @@ def _best_direction(edges: np.ndarray) -> np.ndarray:
         rho = {f"rho{i + 1}{j + 1}": R[i, j] for i in range(k) for j in range(i + 1, k) if k == 3}
         mix = value(f"hillier.direction{k}", **scales, **rho)
     else:
-        mix = nnls(np.vstack([edges, np.ones(k)]), np.eye(k + 1)[k], maxiter=100 * k)[0]
+        mix = nearest_mix(np.vstack([edges, np.ones(k)]), np.eye(k + 1)[k])
     return edges @ mix / np.linalg.norm(edges @ mix)
 
 
 def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = None) -> Analysis:
     r, q, m = cone.equalities, cone.inequalities, fit.m
     t, N = standardised(cone.A, cone.c, fit)
+    sensitivity = constraint_condition(N, cone.constraints)
     basis, triangle = np.linalg.qr(N.T)
+    # The inequalities' covariance matrix has the square of their condition number.
+    constraint_condition(triangle[r:, r:].T, cone.constraints, most=3e7)
     whiten = solve_triangular(triangle.T, np.eye(r + q), lower=True)
     # With the equalities first, the last q whitened coordinates are what is left once they hold.
     z, edges = whiten @ t, whiten[r:, r:]
@@ -124,4 +127,5 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
             for name, b, e, held_b in zip(names, fit.beta, errors, restricted, strict=True)
         ],
     }
-    return Analysis("Constrained regression", trials, tables, list(cone.notes), fit.digits)
+    digits = min(fit.digits, int(15 - np.log10(sensitivity)))
+    return Analysis("Constrained regression", trials, tables, list(cone.notes), digits)

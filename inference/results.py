@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from mpmath import mpf
 
@@ -44,6 +45,7 @@ class Analysis:
     digits: int = DIGITS
 
 
+@np.errstate(all="ignore")  # The engines judge their own accuracy.
 def precise(expr: sp.Expr, values: Any) -> Estimate:
     """Up to 12 digits from one pass. More effort is spent only if that leaves fewer than 6."""
     try:

@@ -4,23 +4,38 @@
 `decimal`, `sheet` and `keep_case` say how a file is to be read.
 """
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from conecheck.api.data import array, load, number
+from conecheck.api.data import array, in_order, load, load_for, number, within_float64
 from conecheck.api.results import Result
-from conecheck.derivations.errors import InputError, unknown
+from conecheck.derivations.errors import InputError
 from conecheck.inference import bounds as dufour
-from conecheck.inference import cones, designs, fits, hypotheses, means, orders, partial_orders
+from conecheck.inference import (
+    cones,
+    designs,
+    fits,
+    hypotheses,
+    means,
+    model_terms,
+    orders,
+    partial_orders,
+)
 from conecheck.inference import inequalities as liu
 from conecheck.inference import regression as hillier
-from conecheck.inference.names import match
+from conecheck.inference.columns import categories, complete, numbers, table
+from conecheck.inference.factors import group_meant
 from conecheck.inference.results import check_level
 from conecheck.numerics.cone.simulation import check_draws
+from conecheck.reading.frames import Wanted
 
 __all__ = ["bounds", "inequalities", "lines", "mean", "order", "regression"]
+
+WEIGHTS = "(weights)"
 
 
 def _simulation(draws: int | None, seed: int) -> tuple[int, int] | None:
@@ -28,27 +43,56 @@ def _simulation(draws: int | None, seed: int) -> tuple[int, int] | None:
     return None if draws is None else (draws, seed)
 
 
+def _with_weights(data: Any, weights: Any) -> pd.DataFrame:
+    """A Series that has the frame's labels is matched by them, and anything else by position."""
+    frame = table(data)
+    if np.shape(np.array(weights, dtype=object)) != (len(frame),):
+        raise InputError(f"there must be one weight for each of the {len(frame)} rows")
+    labelled = isinstance(weights, pd.Series) and weights.index.is_unique
+    if labelled and frame.index.is_unique and frame.index.isin(weights.index).all():
+        weights = weights.loc[frame.index]
+    return frame.assign(**{WEIGHTS: np.asarray(weights)})
+
+
 def _fitted(
     data: Any, model: str, weights: Any, reading: dict[str, Any]
 ) -> tuple[designs.Design, fits.Fit, list[str]]:
-    column = weights if isinstance(weights, str) else "(weights)"
-    also = () if weights is None else (column,)
-    data, notes = load(data, [*designs.variables(model), *also * (weights is column)], reading)
-    if also and weights is not column:
-        data = designs.table(data)
-        if np.shape(weights) != (len(data),):
-            raise InputError(f"there must be one weight for each of the {len(data)} rows")
-        data = data.assign(**{column: np.asarray(weights)})
-    design = designs.design(data, model, also)
-    w = designs.numbers(design.data[column], column) if also else None
-    if w is not None and w.min() <= 0:
+    terms, w = model_terms.read(model), None
+    is_column = isinstance(weights, str)
+    data, notes = load_for(data, terms, reading, numbers=[weights] if is_column else [])
+    if weights is None:
+        design = designs.design(data, terms)
+    else:
+        column = weights if is_column else WEIGHTS
+        design = designs.design(
+            data if is_column else _with_weights(data, weights), terms, (column,)
+        )
+        w = numbers(design.data[column], column)
+        if w.min() <= 0:
+            raise InputError(
+                f"row {design.data.index[w.argmin()]}, column {column}: a weight must be positive"
+            )
+        w = w / w.max()
+    if design.factors and len(design.X) <= len(design.names):
+        widest = max(design.factors.values(), key=lambda factor: len(factor.labels))
         raise InputError(
-            f"row {design.data.index[w.argmin()]}, column {column}: a weight must be positive"
+            f"{len(design.X)} complete rows are too few for {len(design.names)} coefficients: "
+            f"{widest.named_as_a_number()}"
         )
     assert design.y is not None
-    return design, fits.least_squares(design.X, design.y, design.names, w), notes
+    return design, fits.least_squares(design.X, design.y, design.names, w), design.notes + notes
 
 
+def _names(given: Any, what: str) -> list[str]:
+    """From a list, or from text in which commas part them."""
+    if isinstance(given, set | frozenset) or not np.iterable(given):
+        raise InputError(f"{what} must be a list of names")
+    if isinstance(given, str):
+        return [name.strip() for name in given.split(",")]
+    return [str(name) for name in given]
+
+
+@within_float64
 def regression(
     data: Any,
     model: str,
@@ -67,19 +111,20 @@ def regression(
     simulation = _simulation(simulate, seed)
     design, fit, notes = _fitted(data, model, weights, reading)
     cone = cones.reduced(
-        hypotheses.read(constraints, design.names, design.levels), len(design.names)
+        hypotheses.read(constraints, design.names, design.factors), len(design.names)
     )
     return Result(
         hillier.analyse(fit, cone, design.names, simulation), len(design.X), design.dropped, notes
     )
 
 
+@within_float64
 def mean(
     data: Any,
     *,
     V: Any = None,
     V0: Any = None,
-    columns: Sequence[str] | None = None,
+    columns: str | Sequence[str] | None = None,
     simulate: int | None = None,
     seed: int = 0,
     **reading: Any,
@@ -93,16 +138,26 @@ def mean(
             "give either V, the known covariance matrix, or V0, known up to a constant"
         )
     simulation = _simulation(simulate, seed)
-    data, notes = load(data, columns, reading)
-    names = list(columns or map(str, designs.table(data).columns))
-    frame, dropped = designs.complete(data, names)
-    X = np.column_stack([designs.numbers(frame[name], name) for name in names])
-    covariance = means.Covariance(V0 if V is None else V, len(names))
+    chosen = None if columns is None else _names(columns, "columns")
+    if chosen and len(set(chosen)) < len(chosen):
+        raise InputError(f"the column {max(chosen, key=chosen.count)} is named twice")
+    data, notes = load(data, Wanted(chosen or None), reading)
+    names = chosen or [str(name) for name in table(data).columns]
+    if not names:
+        raise InputError("the data have no columns")
+    frame, dropped = complete(data, names)
+    try:
+        X = np.column_stack([numbers(frame[name], name) for name in names])
+    except InputError as error:
+        hint = "" if chosen else "; --columns says which columns to test"
+        raise InputError(f"{error}{hint}") from None
+    covariance = means.Covariance(in_order(V0 if V is None else V, names), len(names))
     return Result(
         means.analyse(X, names, covariance, V is not None, simulation, seed), len(X), dropped, notes
     )
 
 
+@within_float64
 def order(
     data: Any,
     model: str,
@@ -119,21 +174,24 @@ def order(
     serves the significances that are simulated, which are those for more than three groups.
     """
     check_draws(draws, seed, partial_orders.MAX_DRAWS)
-    response, _, right = model.partition("~")
-    if len(named := designs.variables(f"~ {right or 1}")) != 1:
-        raise InputError('the model must be "response ~ group"')
-    data, notes = load(data, designs.variables(model), reading)
-    design = designs.design(data, f"{response} ~ 1", (named[0],))
-    factor = designs.categories(design.data[named[0]])
+    terms = model_terms.read(model)
+    grouping = list(terms.variables.values())
+    if len(grouping) != 1 or not grouping[0].is_column:
+        raise InputError('the model must be "response ~ group", with a column as the group')
+    (group,) = grouping[0].columns.values()
+    data, notes = load_for(data, terms, reading, groups=[group])
+    design = designs.design(data, terms.without_regressors(), (group,))
+    factor = categories(design.data[group], notes)
     levels = list(factor.categories)
     assert design.y is not None
     groups = orders.Groups.of(design.y, factor.codes, levels)
-    constraints = hypotheses.read_order(order, named[0], levels)
+    constraints = hypotheses.read_order(order, group, levels)
     cone = cones.reduced(constraints, len(levels))
     analysis = (orders.of_variances if variances else orders.of_means)(groups, cone, draws, seed)
-    return Result(analysis, len(design.y), design.dropped, notes)
+    return Result(analysis, len(design.y), design.dropped, design.notes + notes)
 
 
+@within_float64
 def bounds(
     data: Any,
     model: str,
@@ -151,19 +209,22 @@ def bounds(
     A list of nulls is tested as a family, against one alternative or one each.
     """
     check_level(alpha := number("alpha", alpha))
-    nulls = [null] if isinstance(null, str) else list(null)
+    nulls = list(null) if np.iterable(null) and not isinstance(null, str) else [null]
     others = (
         [alternative or ""]
-        if alternative is None or isinstance(alternative, str)
+        if isinstance(alternative, str) or not np.iterable(alternative)
         else list(alternative) or [""]
     )
     if not 1 <= len(nulls) <= 50 or len(others) not in (1, len(nulls)):
         raise InputError("give from 1 to 50 nulls, with one alternative for all or one for each")
-    if not 1 <= starts <= 1000 or seed < 0:
+    whole = all(isinstance(x, int | np.integer) for x in (starts, seed))
+    if not whole or not 1 <= starts <= 1000 or seed < 0:
         raise InputError("starts must be from 1 to 1000, and the seed 0 or more")
     design, fit, notes = _fitted(data, model, weights, reading)
-    first = [hypotheses.read(text, design.names, design.levels) for text in nulls]
-    second = [hypotheses.read(text, design.names, design.levels) if text else [] for text in others]
+    first = [hypotheses.read(text, design.names, design.factors) for text in nulls]
+    second = [
+        hypotheses.read(text, design.names, design.factors) if text else [] for text in others
+    ]
     second *= len(first) // len(second)
     limits = dufour.Bounds.of(first, second, len(design.X), len(design.names), alpha)
     analysis = dufour.analyse(fit, first, second, limits, design.names, starts, seed)
@@ -171,12 +232,22 @@ def bounds(
     return Result(analysis, len(design.X), design.dropped, notes)
 
 
+def _line_order(order: Any) -> list[str]:
+    """The test is the same for an order and its reverse, so only the names' sequence counts."""
+    if not isinstance(order, str) or "," in order:
+        return _names(order, "order")
+    if "<" in order and ">" in order:
+        raise InputError(f"the lines must be in one chain, and {order!r} both rises and falls")
+    return _names(re.sub("[<>]=?", ",", order), "order")
+
+
+@within_float64
 def lines(
     data: Any,
     model: str,
     group: str,
     *,
-    order: Sequence[str] | None = None,
+    order: str | Sequence[str] | None = None,
     interval: Any = None,
     sigma: float | None = None,
     alpha: float = 0.05,
@@ -187,21 +258,23 @@ def lines(
 
     The interval is the range of x by default. Three or more groups need their `order`.
     """
-    data, notes = load(data, [*designs.variables(model), group], reading)
-    design = designs.design(data, model, (group,))
-    if design.names[0] != "Intercept" or len(design.names) != 2 or design.levels:
+    terms, group = model_terms.read(model), str(group)
+    data, notes = load_for(data, terms, reading, groups=[group])
+    design = designs.design(data, terms, (group,))
+    for regressor in design.factors.values():
+        raise regressor.named_as_a_number()
+    if design.names[0] != "Intercept" or len(design.names) != 2:
         raise InputError('the model must be "y ~ x", with one numeric regressor')
-    factor = designs.categories(design.data[group])
+    factor = categories(design.data[group], notes)
     levels, x = list(factor.categories), design.X[:, 1]
     if order is None and len(levels) > 2:
         raise InputError(f"give the order of the lines, as in --order {','.join(levels)}")
-    for name in order or ():
-        if match(str(name), levels) is None:
-            raise unknown("group", str(name), levels)
-    chosen = [str(match(str(name), levels)) for name in order or levels]
+    chosen = levels if order is None else [group_meant(name, levels) for name in _line_order(order)]
     if sorted(chosen) != sorted(levels):
         raise InputError(f"the order must name each group once: {', '.join(levels)}")
     ends = array("interval", [x.min(), x.max()] if interval is None else interval, 1)
+    if interval is None and ends[0] == ends[1]:
+        raise InputError(f"{design.names[1]} has only one value, so no line can be fitted")
     if len(ends) != 2 or not ends[0] < ends[1]:
         raise InputError("the interval is two numbers, the lower first")
     assert design.y is not None
@@ -216,9 +289,10 @@ def lines(
         number("alpha", alpha),
         number("d", d),
     )
-    return Result(analysis, len(x), design.dropped, notes)
+    return Result(analysis, len(x), design.dropped, design.notes + notes)
 
 
+@within_float64
 def inequalities(
     x: Any, Sigma: Any, b: Any = None, *, alpha: float = 0.05, d: float = 0.5
 ) -> Result:

@@ -1,30 +1,84 @@
 """A caller's data, vectors and matrices, in the form that the tests work on."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Sequence
+from functools import wraps
 from os import PathLike
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 import sympy as sp
 
 from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.inference import model_terms
+from conecheck.inference.names import match
 from conecheck.numerics import inputs
 from conecheck.numerics.evaluate import approximate
 from conecheck.reading import frames
+from conecheck.reading.frames import Wanted
 from conecheck.reading.sources import Options
 
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
-def load(
-    data: Any, names: Collection[str] | None, reading: dict[str, Any]
-) -> tuple[Any, list[str]]:
+
+def within_float64(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """An overflow is an error, where NumPy would warn and go on with infinities."""
+
+    @wraps(function)
+    def guarded(*args: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        try:
+            with np.errstate(over="raise"):
+                return function(*args, **keywords)
+        except (FloatingPointError, OverflowError):
+            raise PrecisionError(
+                "a result is beyond the range of float64; give the numbers in other units"
+            ) from None
+
+    return guarded
+
+
+def check_reading(reading: dict[str, Any]) -> None:
+    if stray := set(reading) - {"encoding", "decimal", "sheet", "keep_case"}:
+        raise InputError(f"unknown argument {min(stray)!r}")
+
+
+def load(data: Any, wanted: Wanted, reading: dict[str, Any]) -> tuple[Any, list[str]]:
     """A file is read; anything else is passed on. `reading` holds the reader's options."""
+    check_reading(reading)
     options = dict(reading)
     keep_case = options.pop("keep_case", False)
-    if stray := set(options) - {"encoding", "decimal", "sheet"}:
-        raise InputError(f"unknown argument {min(stray)!r}")
     if isinstance(data, str | PathLike):
-        return frames.read(data, names, Options(**options), keep_case)
+        return frames.read(data, wanted, Options(**options), keep_case)
     return data, []
+
+
+def load_for(
+    data: Any,
+    model: model_terms.Model,
+    reading: dict[str, Any],
+    numbers: Sequence[str] = (),
+    groups: Sequence[str] = (),
+) -> tuple[Any, list[str]]:
+    """The data of a model, with these further columns."""
+    names = [*model.columns, *numbers, *groups]
+    optional = [name for name in model.constants if name not in (*numbers, *groups)]
+    return load(data, Wanted(names, optional, [*model.groups, *groups]), reading)
+
+
+def in_order(matrix: Any, names: list[str]) -> Any:
+    """A matrix whose columns bear these names, with its rows and columns in their order."""
+    labels = [str(label) for label in getattr(matrix, "columns", ())]
+    found = [match(name, labels) for name in names]
+    if len(labels) != len(names) or not any(found) or all(map(str.isdigit, labels)):
+        return matrix
+    if len({*found} - {None}) < len(names):
+        if all(label in (None, labels[i]) for i, label in enumerate(found)):
+            return matrix
+        raise InputError(
+            f"the matrix is for {', '.join(labels)}, but the columns are {', '.join(names)}"
+        )
+    rows, order = np.array(matrix, dtype=object), [labels.index(str(label)) for label in found]
+    return rows[np.ix_(order, order)].tolist() if rows.shape == (len(names),) * 2 else matrix
 
 
 def array(name: str, given: Any, dimensions: int) -> np.ndarray:

@@ -1,15 +1,16 @@
 """`conecheck.power` and `conecheck.samplesize`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from inspect import signature
 from typing import Any
 
 import numpy as np
 
-from conecheck.api.data import array, load, number
-from conecheck.api.results import Plan
-from conecheck.derivations.errors import InputError, unknown
-from conecheck.inference import cones, designs, fits, hypotheses, planning
+from conecheck.api.data import array, check_reading, load_for, number, within_float64
+from conecheck.api.results import Plan, dropped_rows
+from conecheck.derivations.errors import InputError, shorten, unknown
+from conecheck.inference import cones, designs, fits, hypotheses, model_terms, planning
 from conecheck.inference.means import Covariance
 from conecheck.inference.planning import Study
 from conecheck.inference.results import check_level
@@ -21,40 +22,57 @@ def _regression(
     effect: Any,
     sigma: Any = 1,
     covariance: Any = None,
-    others: int = 1,
+    others: int | None = None,
     data: Any = None,
     model: str | None = None,
     constraints: str | None = None,
     **reading: Any,
 ) -> Study:
+    check_reading(reading)
     gamma = array("effect", effect, 1)
     if data is None and not (model or constraints):
-        if others < 0:
-            raise InputError("others counts the other coefficients, and cannot be negative")
+        others = 1 if others is None else others
+        if not isinstance(others, int | np.integer) or not 0 <= others <= 10**6:
+            raise InputError("others counts the other coefficients: a whole number, 0 to 1000000")
         M = Covariance(
             np.eye(len(gamma)) if covariance is None else covariance, len(gamma), "effect"
         ).V
         return planning.regression(
             np.linalg.inv(M), gamma, number("sigma", sigma), len(gamma) + others
         )
-    if data is None or not model or not constraints or covariance is not None:
-        raise InputError("a pilot design needs data, a model and constraints, and no covariance")
-    design = designs.design(
-        load(data, designs.variables(model, False), reading)[0], model, response=False
-    )
+    if data is None or not model or not constraints:
+        raise InputError("a pilot design needs data, a model and constraints")
+    if covariance is not None or others is not None:
+        raise InputError("a pilot design gives the covariance and the others; leave them out")
+    terms = model_terms.read(model, response=False)
+    data, notes = load_for(data, terms, reading)
+    design = designs.design(data, terms)
     cone = cones.reduced(
-        hypotheses.read(constraints, design.names, design.levels), len(design.names)
+        hypotheses.read(constraints, design.names, design.factors), len(design.names)
     )
+    if not cone.inequalities:
+        raise InputError("the constraints have no inequality, so there is no one-sided test")
     if len(gamma) != cone.inequalities:
         raise InputError(
             "effect must give the margin of each inequality: "
             f"{hypotheses.in_words(cone.constraints[cone.equalities :])}"
         )
+    if len(design.X) < len(design.names):
+        raise InputError(f"{len(design.X)} rows are too few for {len(design.names)} coefficients")
     R, scale = fits.triangle([design.X], None)
     fits.condition(R, design.names)
     N, r = cone.A / scale @ np.linalg.inv(R), cone.equalities
-    V = np.linalg.inv(np.linalg.inv(len(design.X) * N @ N.T)[r:, r:])
-    return planning.regression((V + V.T) / 2, gamma, number("sigma", sigma), len(design.names) - r)
+    lengths = np.hypot.reduce(N, axis=1, initial=0)
+    fits.constraint_condition(N / lengths[:, None], cone.constraints, most=3e7)
+    # Each margin is in its own standard errors, and is what is left once the equalities hold.
+    left = np.linalg.qr(N.T / lengths).R[r:, r:]
+    study = planning.regression(
+        len(design.X) * left.T @ left,
+        gamma / lengths[r:],
+        number("sigma", sigma),
+        len(design.names) - r,
+    )
+    return replace(study, notes=(*cone.notes, *design.notes, *notes, *dropped_rows(design.dropped)))
 
 
 def _mean(theta: Any, V: Any = None, V0: Any = None) -> Study:
@@ -102,21 +120,23 @@ def _plan(
         sizes,
         floats,
         texts,
-        notes,
+        [*notes, *study.notes],
     )
 
 
+@within_float64
 def power(test: str, *, n: int, alpha: float = 0.05, **design: Any) -> Plan:
     """The exact power of the "regression", "mean" or "order" tests. See docs/data.md for
     `design`."""
     check_level(alpha := number("alpha", alpha))
-    if not isinstance(n, int | np.integer):
-        raise InputError(f"n must be a whole number, not {n!r}")
+    if not isinstance(n, int | np.integer) or not 0 < n <= 10**15:
+        raise InputError(f"n must be a whole number from 1 to 10^15, not {shorten(repr(n))}")
     study = _study(test, design)
     notes = ["The effect is outside the alternative."] * bool((study.theta < 0).any())
     return _plan(study, "power", dict.fromkeys(study.tests, int(n)), alpha, notes)
 
 
+@within_float64
 def samplesize(test: str, *, power: float = 0.8, alpha: float = 0.05, **design: Any) -> Plan:
     """The least sample size at which each test has this power."""
     check_level(alpha := number("alpha", alpha))

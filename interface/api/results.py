@@ -11,6 +11,16 @@ from conecheck.inference.results import Analysis, Trial
 from conecheck.report.text import columns
 
 Rows = list[dict[str, Any]]
+NAMES = ("group", "column", "coefficient")  # Shown whole, though they may look like numbers.
+
+
+def dropped_rows(labels: list[Any]) -> list[str]:
+    """A sentence on the rows that miss a value, if any do."""
+    if not labels:
+        return []
+    listed = ", ".join(map(str, labels[:10])) + (", ..." if len(labels) > 10 else "")
+    noun = "rows" if len(labels) > 1 else "row"
+    return [f"Dropped for missing values: {len(labels)} ({noun} {listed})."]
 
 
 def _text(value: Any, digits: int) -> Any:
@@ -70,10 +80,12 @@ class Test:
         )
 
 
-def _brief(text: Any) -> str:
+def _brief(key: str, text: Any) -> str:
     """At most six digits. The exponent may be past a float's."""
     if not isinstance(text, str):
         return {True: "yes", False: "no", None: ""}[text]
+    if key in NAMES:
+        return text
     mantissa, e, exponent = text.partition("e")
     return (
         f"{float(mantissa):.6g}{e}{exponent}"
@@ -96,7 +108,7 @@ class Report:
                 )
             header = [key.replace("_", " ") for key in section[0]]
             return columns(
-                [header, *([_brief(x) for x in row.values()] for row in section)], indent="  "
+                [header, *([_brief(*item) for item in row.items()] for row in section)], indent="  "
             )
 
         return "\n\n".join(map(shown, self.sections()))
@@ -107,7 +119,8 @@ class Report:
                 return f"<p>{escape(section).replace(chr(10), '<br>')}</p>"
             header = "".join(f"<th>{escape(key.replace('_', ' '))}</th>" for key in section[0])
             rows = (
-                "".join(f"<td>{escape(_brief(x))}</td>" for x in row.values()) for row in section
+                "".join(f"<td>{escape(_brief(*item))}</td>" for item in row.items())
+                for row in section
             )
             return f"<table><tr>{header}</tr>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
@@ -170,12 +183,7 @@ class Result(Report):
 
     def sections(self) -> list[str | Rows]:
         used = [f"Rows used: {self.rows}."] * (self.rows is not None)
-        if self.dropped:
-            labels = ", ".join(map(str, self.dropped[:10])) + ", ..." * (len(self.dropped) > 10)
-            used.append(
-                f"Dropped for missing values: {len(self.dropped)} "
-                f"(row{'s' * (len(self.dropped) > 1)} {labels})."
-            )
+        used += dropped_rows(self.dropped)
         found: list[str | Rows] = [
             " ".join([f"{self._analysis.title}.", *used]),
             *self._tables().values(),

@@ -1,10 +1,28 @@
 """The flags of the commands that work on data. A flag that is left out keeps Python's default."""
 
+import argparse
 from typing import Any
 
 from conecheck.arguments.parser import Parser, command, reading
 
 MATRIX = "as [[1,0.5],[0.5,1]] or @file"
+
+
+def _joined(separator: str) -> type[argparse.Action]:
+    """The action of a flag that holds a list. If it is repeated, every part counts."""
+
+    class Joined(argparse.Action):
+        def __call__(self, parser: Any, args: Any, text: Any, flag: Any = None) -> None:
+            before = getattr(args, self.dest)
+            setattr(args, self.dest, text if before is None else before + separator + text)
+
+    return Joined
+
+
+def _keep_case(parser: Parser) -> None:
+    parser.add_argument(
+        "--keep-case", action="store_true", help="groups a and A, or 1.1 and 1.10, are different"
+    )
 
 
 def _on_file(group: Any, name: str, summary: str, example: str, model: str | None) -> Parser:
@@ -13,7 +31,7 @@ def _on_file(group: Any, name: str, summary: str, example: str, model: str | Non
     if model:
         parser.add_argument("--model", required=True, help=f'as in "{model}"')
     reading(parser)
-    parser.add_argument("--keep-case", action="store_true", help="groups a and A are different")
+    _keep_case(parser)
     return parser
 
 
@@ -33,7 +51,9 @@ def _tests(group: Any) -> None:
     parser = _on_file(
         group, "regression", "Linear constraints on coefficients", example, "y ~ a + b"
     )
-    parser.add_argument("--constraints", required=True, help='as in "a < b < c; 2*a + b == 1"')
+    parser.add_argument(
+        "--constraints", required=True, action=_joined(";"), help='as in "a < b < c; 2*a + b == 1"'
+    )
     parser.add_argument("--weights", metavar="COLUMN", help="inverse variances of the rows")
     _simulated(parser)
 
@@ -42,14 +62,20 @@ def _tests(group: Any) -> None:
         group, "mean", "A mean vector of 0, against one that is not negative", example, None
     )
     _covariance(parser)
-    parser.add_argument("--columns", metavar="A,B", help="default: all")
+    parser.add_argument("--columns", action=_joined(","), metavar="A,B", help="default: all")
     _simulated(parser)
 
     example = 'doses.csv --model "y ~ dose" --order "low < mid < high"'
     add = _on_file(
         group, "order", "Ordered means or variances of groups", example, "y ~ group"
     ).add_argument
-    add("--order", "--constraints", required=True, help='as in "a < b < c" or "control < (a, b)"')
+    add(
+        "--order",
+        "--constraints",
+        required=True,
+        action=_joined(";"),
+        help='as in "a < b < c" or "control < (a, b)"',
+    )
     add("--variances", action="store_true", help="the order is that of the variances")
     add("--draws", type=int, metavar="N", help="for more than three groups (default 100000)")
     add("--seed", type=int, metavar="N", help="default: 0")
@@ -70,7 +96,7 @@ def _tests(group: Any) -> None:
         group, "lines", "Regression lines that keep one order", example, "y ~ x"
     ).add_argument
     add("--group", required=True, metavar="COLUMN", help="which line each row belongs to")
-    add("--order", metavar="A,B,C", help="needed for three or more lines")
+    add("--order", action=_joined(","), metavar="A,B,C", help="needed for three or more lines")
     add("--interval", metavar="LOW,HIGH", help="default: the range of x")
     add("--sigma", help="the known error standard deviation (default: estimated)")
     add("--alpha", help="default: 0.05")
@@ -88,16 +114,18 @@ def _plans(group: Any, name: str, own_flag: str) -> None:
         reading(parser)
         return parser
 
-    add = study(
+    parser = study(
         "regression", "Coefficients that are not negative; n counts rows", "--effect 0.3,0.2"
-    ).add_argument
+    )
+    add = parser.add_argument
     add("--effect", required=True, metavar="X,Y", help="the margin by which each inequality holds")
     add("--sigma", help="the error standard deviation (default 1)")
     add("--covariance", metavar="MATRIX", help="of the regressors, given the others (default: I)")
     add("--others", type=int, metavar="N", help="other coefficients (default 1, the intercept)")
     add("data", nargs="?", metavar="FILE", help="or a pilot design, with --model and --constraints")
     add("--model", help='as in "~ a + b"')
-    add("--constraints", help='as in "a > 0; b > 0"')
+    add("--constraints", action=_joined(";"), help='as in "a > 0; b > 0"')
+    _keep_case(parser)
 
     parser = study("mean", "A mean vector; n counts rows", "--theta 0.5,0.3 --V0 [[1,0.5],[0.5,1]]")
     parser.add_argument("--theta", required=True, metavar="X,Y", help="the mean of one row")

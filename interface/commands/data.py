@@ -1,12 +1,11 @@
 """conecheck test, conecheck power and conecheck samplesize"""
 
-import re
 from argparse import Namespace
 from typing import Any
 
 from conecheck import test
 from conecheck.api import plans
-from conecheck.commands.common import Output, value
+from conecheck.commands.common import Output, file_options, value
 
 PLUMBING = ("json", "module", "argv", "command", "kind")
 ARRAYS = ("V", "V0", "covariance", "theta", "effect", "means", "allocation", "interval")
@@ -20,8 +19,6 @@ def _arguments(args: Namespace) -> dict[str, Any]:
         given[key] = value(
             text if text.startswith(("[", "@")) or key in ARRAYS[:3] else f"[{text}]", args
         )
-    for key in {"columns", *["order"] * (args.kind == "lines")} & set(given):
-        given[key] = [name.strip() for name in re.split("[,<>]", given[key])]
     return given
 
 
@@ -30,8 +27,7 @@ def run(args: Namespace) -> Output:
     if args.command == "test":
         result = getattr(test, args.kind)(**given)
     else:
-        reading = () if args.kind == "regression" else ("encoding", "decimal", "sheet")
-        result = getattr(plans, args.command)(
-            args.kind, **{k: x for k, x in given.items() if k not in reading}
-        )
+        if args.kind != "regression":
+            given = {key: x for key, x in given.items() if key not in file_options(args)}
+        result = getattr(plans, args.command)(args.kind, **given)
     return Output(repr(result), result.to_dict())

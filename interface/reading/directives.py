@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from typing import Any
 
 from conecheck.derivations.errors import InputError, shorten
 from conecheck.derivations.formula import Formula
@@ -10,7 +11,13 @@ from conecheck.reading.rows import Row
 
 PER_CELL = ("formula", "scale", "draws", "floor", "ceiling", "se")
 KEYS = (*PER_CELL, "title", "block", "set", "let", "across", "solve", "between", "reading")
+PER_COLUMN = (*PER_CELL[1:], "reading")
 DIRECTIVE = re.compile(r"#\s*(\w+)\s*(?:\[([^]]*)\])?\s*:\s*(.*)")
+
+
+def _assign(known: dict[Any, Any], key: Any, value: Any, name: str) -> None:
+    if known.setdefault(key, value) != value:
+        raise InputError(f"{name} is given twice")
 
 
 def assignments(text: str) -> dict[str, str]:
@@ -19,7 +26,10 @@ def assignments(text: str) -> dict[str, str]:
     for name, sign, value in pairs:
         if not (sign and name.strip().isidentifier() and value.strip()):
             raise InputError(f"expected NAME=VALUE, not {shorten(name + sign + value)!r}")
-    return {name.strip(): value.strip() for name, _, value in pairs}
+    found: dict[str, str] = {}
+    for name, _, value in pairs:
+        _assign(found, name.strip(), value.strip(), name.strip())
+    return found
 
 
 @dataclass
@@ -36,20 +46,29 @@ class Settings:
 
     def overridden(self, other: "Settings") -> "Settings":
         return Settings(
-            *(
-                mine | theirs
-                for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)
-            )
+            self.values | other.values,
+            self.fixed | other.fixed,
+            self.hidden | other.hidden,
+            self.readings | other.readings,
         )
 
     def take(self, key: str, columns: list[str], text: str) -> None:
+        if any(columns) and key not in PER_COLUMN:
+            raise InputError(f"{key} holds for the whole table or block, not for single columns")
         if key in ("set", "let"):
-            (self.fixed if key == "set" else self.hidden).update(assignments(text))
-        elif key == "reading":
-            label, _, changes = text.partition("|")
-            self.readings |= {(label.strip(), column): assignments(changes) for column in columns}
-        else:
-            self.values |= {(key, column): text for column in columns}
+            for name, value in assignments(text).items():
+                _assign(self.fixed if key == "set" else self.hidden, name, value, name)
+            return
+        for column in columns:
+            if key == "reading":
+                label, _, changes = (part.strip() for part in text.partition("|"))
+                _assign(
+                    self.readings, (label, column), assignments(changes), f"the reading {label}"
+                )
+            elif key == "title":
+                self.values[key, column] = f"{self.get(key)} {text}".strip()
+            else:
+                _assign(self.values, (key, column), text, key)
 
 
 def split_blocks(name: str, rows: list[Row]) -> list[tuple[Settings, list[Row]]]:
@@ -69,7 +88,7 @@ def split_blocks(name: str, rows: list[Row]) -> list[tuple[Settings, list[Row]]]
             raise InputError(
                 f"{name}, row {row.number}: unknown directive {key}; did you mean {near[0]}?"
             )
-        elif not row.is_comment:
+        else:
             parts[-1][1].append(row)
     (common, loose), *blocks = parts
     if blocks and any(len(row.cells) > 1 for row in loose):

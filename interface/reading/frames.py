@@ -2,151 +2,120 @@
 
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from itertools import chain
 from os import PathLike
 
 import numpy as np
 import pandas as pd
 
-from conecheck.derivations.errors import InputError, shorten, unknown
-from conecheck.inference.designs import MAX_ROWS
-from conecheck.inference.names import match
-from conecheck.numerics.parse import tidy
-from conecheck.reading import rows, sheets
-from conecheck.reading.numbers import evidence
-from conecheck.reading.rows import Row
+from conecheck.derivations.errors import InputError, unknown
+from conecheck.inference.columns import MAX_ROWS, place
+from conecheck.reading import sheets
+from conecheck.reading.columns import END, Column
+from conecheck.reading.rows import Batch, Row, clean
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.sources import Options
 
 MAX_BYTES = 500_000_000
-MISSING = {"", "na", "n/a", "#n/a", "nan", "null", ".", "-", "?", "—"}
+TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?", re.I)
+SUMMARY = re.compile(rf"{TOTAL.pattern}|(mean|average|median|sd):?", re.I)
 
 
-def _by_pandas(sheet: Sheet, header: Row) -> pd.DataFrame:
-    """A long file. pandas reads the columns of plain numbers, and leaves the others as text."""
-    assert sheet.text is not None
-    if sheet.text.count(b"\n") > MAX_ROWS + header.number:
-        raise InputError(f"{sheet.name} has more than the limit of {MAX_ROWS} rows")
-    marks = {sheet.options.decimal} if sheet.options.decimal else sheet.style.seen
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(sheet.text),
-            sep=r"\s+" if sheet.delimiter == " " else sheet.delimiter,
-            decimal="," if marks == {","} else ".",
-            skiprows=header.number,
-            header=None,
-            names=range(len(header.cells) + 2),
-            index_col=False,
-            keep_default_na=False,
-            na_values=["", "NA"],
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        )
-    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
-        raise InputError(f"{sheet.name}: {str(error).strip().rpartition('error: ')[2]}") from None
-    sheet.text = None
-    frame.index += header.number + 1
-    spare = frame.iloc[:, len(header.cells) :].notna().any(axis=1)
-    if spare.any():
+@dataclass(frozen=True)
+class Wanted:
+    """The columns to read; with no `names`, all that have a heading.
+
+    Those in `optional` may be absent, and those in `groups` name groups and are not measured.
+    """
+
+    names: Collection[str] | None = None
+    optional: Collection[str] = ()
+    groups: Collection[str] = ()
+
+
+def _header(sheet: Sheet, names: Collection[str]) -> tuple[Row, list[Row]]:
+    header, below = sheets.find_header(sheet, sheet.rows, names)
+    if sheets.are_numbers(header.cells) and not set(names) & set(header.cells):
+        raise InputError(f"{sheet.name} has no header row to name its columns")
+    first = [row for row in below if not row.is_comment][:50]
+    numbered = [row.cells[0] for row in first[:3]] == ["1", "2", "3"]
+    if numbered and all(len(row.cells) == len(header.cells) + 1 for row in first):
+        header = Row(header.number, ("", *header.cells))  # R writes no heading over its row names.
+    return header, below
+
+
+def _places(sheet: Sheet, header: Row, wanted: Wanted) -> dict[str, int]:
+    places = {}
+    for name in filter(None, header.cells) if wanted.names is None else wanted.names:
+        if (at := place(name, header.cells, sheet.name)) is not None:
+            places[name] = at
+        elif name not in wanted.optional:
+            for cell in header.cells:
+                sheet.number(cell, {"."}, f"{sheet.name}, row {header.number}")
+            raise unknown(f"column of {sheet.name}:", name, header.cells)
+    return places
+
+
+def _check_complete(sheet: Sheet, batch: Batch) -> None:
+    """Where spaces part the cells, a short row does not show which of them is missing."""
+    if sheet.delimiter == " " and batch.short:
         raise InputError(
-            f"{sheet.name}, row {spare.idxmax()}: there are more cells than in the header"
+            f"{sheet.name}, row {batch.first}: {len(batch.row(0).cells)} cells under a header of "
+            f"{len(batch.columns)}; between spaces, write NA for a missing value and put a name "
+            "with a space in quotation marks"
         )
-    frame = frame.iloc[:, : len(header.cells)]
-    first, alone = frame[0], frame.iloc[:, 1:].isna().all(axis=1)
-    skipped = alone & first.isna()
-    if not pd.api.types.is_numeric_dtype(first):
-        skipped |= first.isin([header.cells[0]])
-        for number, cell in first[alone & ~skipped].items():
-            skipped[number] = str(cell).startswith("#") or sheets.is_note([str(cell)])
-    return frame[~skipped] if skipped.any() else frame
 
 
-def _column(sheet: Sheet, raw: pd.Series, name: str, keep_case: bool) -> pd.Series:
-    """Numbers if most of the cells are, and else text. A missing value is NaN."""
-    if pd.api.types.is_numeric_dtype(raw):
-        return raw.astype(float)
-    codes, distinct = pd.factorize(raw)
-    # In a column that pandas read in parts, some cells may be numbers already.
-    cells = [rows.clean(x) if isinstance(x, str) else x for x in distinct]
-    marks = evidence(cell for cell in cells[:5000] if isinstance(cell, str))
-    absent = np.array(
-        [isinstance(cell, str) and tidy(cell).lower() in MISSING for cell in cells], dtype=bool
-    )
-    numbers = np.full(len(cells), np.nan)
+def _gathered(
+    sheet: Sheet, body: Iterable[Batch], places: Collection[int]
+) -> tuple[np.ndarray, dict[int, str]]:
+    """The rows' numbers, and each column's cells as one text, which takes little room."""
+    numbers: list[int] = []
+    texts = {c: io.StringIO() for c in places}
+    for batch in body:
+        _check_complete(sheet, batch)
+        numbers += range(batch.first, batch.first + len(batch))
+        if len(numbers) > MAX_ROWS:
+            raise InputError(f"{sheet.name} has more than the limit of {MAX_ROWS} rows")
+        for c, text in texts.items():
+            text.write(END.join(batch.columns[c]) + END)
+    if not numbers:
+        raise InputError(f"{sheet.name} has no rows under its header")
+    return np.array(numbers), {c: texts.pop(c).getvalue() for c in places}
 
-    def where(k: int | np.integer) -> str:
-        return sheet.where(raw.index[np.argmax(codes == k)], name)
 
-    for k in np.flatnonzero(~absent):
-        try:
-            text = (
-                sheet.style.read(cells[k], marks)
-                if isinstance(cells[k], str)
-                else repr(float(cells[k]))
-            )
-        except InputError as error:
-            raise InputError(f"{where(k)}: {error}") from None
-        numbers[k] = (
-            np.nan if text is None else float(text.rstrip("%")) / (100 if text.endswith("%") else 1)
-        )
-    counts, words = (
-        np.bincount(codes[codes >= 0], minlength=len(cells)),
-        np.isnan(numbers) & ~absent,
-    )
-    if counts[words].sum() < counts[~np.isnan(numbers)].sum() or not words.any():
-        if words.any():
-            raise InputError(
-                f"{where(words.argmax())}: {shorten(cells[words.argmax()])!r} is not a number"
-            )
-        return pd.Series(np.append(numbers, np.nan)[codes], raw.index)
-    spelled: dict[str, str] = {}
-    for k in np.flatnonzero(words & (not keep_case)):
-        bare = tidy(cells[k]).casefold().rstrip(".,;:")
-        if (first := spelled.setdefault(bare, cells[k])) != cells[k]:
-            raise InputError(
-                f"{where(k)}: {cells[k]!r} and {first!r} differ only in case or typography; "
-                "spell them alike, or use --keep-case if they are different groups"
-            )
-    labels = [None if gone else str(cell) for cell, gone in zip(cells, absent, strict=True)]
-    return pd.Series(np.array([*labels, None], dtype=object)[codes], raw.index)
+def _without_total(sheet: Sheet, numbers: np.ndarray, texts: dict[int, str]) -> np.ndarray:
+    """Cut off a last row that alone is labelled as a total. Another summary may be a group."""
+    starts = {c: text.rfind(END, 0, -1) + 1 for c, text in texts.items()}
+    for c, text in texts.items():
+        cell = text[starts[c] :]
+        label, where = clean(cell[:-1]), f"{sheet.name}, row {numbers[-1]}"
+        if not SUMMARY.fullmatch(label) or text.count(cell) > 1:
+            continue
+        if TOTAL.fullmatch(label) and len(numbers) > 1:
+            sheet.notes.append(f"{where}: taken as a row of totals, and skipped")
+            texts.update({k: texts[k][:start] for k, start in starts.items()})
+            return numbers[:-1]
+        sheet.notes.append(f"{where}: it says {label!r}, but is read as data")
+    return numbers
 
 
 def read(
-    source: str | PathLike[str],
-    names: Collection[str] | None,
-    options: Options,
-    keep_case: bool = False,
+    source: str | PathLike[str], wanted: Wanted, options: Options, keep_case: bool = False
 ) -> tuple[pd.DataFrame, list[str]]:
-    """These columns, or all that have a heading, and what the reader had to assume."""
+    """The columns, and what the reader had to assume."""
     sheet = sheets.read(source, options, MAX_BYTES, whole=False)
-    found = [row for row in sheet.rows if not row.is_comment]
-    at = sheets.find_header(sheet, found, names or ())
-    header, below = found[at], found[at + 1 :]
-    if (
-        below
-        and all(len(row.cells) == len(header.cells) + 1 for row in below[:50])
-        and [row.cells[0] for row in below[:3]] == ["1", "2", "3"]
-    ):
-        header = Row(header.number, ("", *header.cells))  # R writes no heading over its row names.
-    if names is None and all(re.fullmatch(r"[-+.,\d]+", cell) for cell in header.cells):
-        raise InputError(f"{sheet.name} has no header row to name its columns")
-    if sheet.text is None:
-        body = sheets.body(sheet, header, below)
-        raw = pd.DataFrame(
-            [row.cells for row in body],
-            [row.number for row in body],
-            range(len(header.cells)),
-            dtype=object,
-        )
-    else:
-        raw = _by_pandas(sheet, header)
-    columns = {}
-    for name in filter(None, header.cells) if names is None else names:
-        places = [c for c, cell in enumerate(header.cells) if cell == name]
-        places = places or [c for c, cell in enumerate(header.cells) if match(cell, [name])]
-        if not places:
-            raise unknown(f"column of {sheet.name}:", name, header.cells)
-        if len(places) > 1:
-            raise InputError(f"{sheet.name} has two columns named {name}")
-        columns[name] = _column(sheet, raw[places[0]], name, keep_case)
-    return pd.DataFrame(columns, copy=False), sheet.notes
+    header, below = _header(sheet, wanted.names or ())
+    places = _places(sheet, header, wanted)
+    body = sheets.body(sheet, header, chain(below, sheet.rest))
+    numbers, texts = _gathered(sheet, body, {0, *places.values()})
+    numbers = _without_total(sheet, numbers, texts)
+    columns = {name: Column(sheet, name, texts[c], numbers) for name, c in places.items()}
+    sheet.style.seen.update(*(column.marks for column in columns.values()))
+    values = {
+        name: column.groups(keep_case) if name in wanted.groups else column.values(keep_case)
+        for name, column in columns.items()
+    }
+    return pd.DataFrame(values, index=numbers, copy=False), sheet.notes

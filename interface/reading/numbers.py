@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable
 
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.errors import InputError, shorten
 from conecheck.numerics.parse import tidy
 
 NUMERAL = re.compile(r"([+-]?)\s?(\d[\d.,' ’]*|[.,]\d+)((?:[eE][+-]?\d+)?\s?%?)")
 MARKS = {".": ",", ",": "."}  # Each decimal mark, with the mark that then groups thousands.
+UNCOMPUTED = " has no stored value"  # It follows the text of such a formula in a workbook.
 
 
 def _reading(body: str, mark: str) -> str | None:
@@ -26,6 +27,10 @@ def _readings(cell: str) -> dict[str, str]:
         return {}
     bodies = {mark: _reading(found[2], mark) for mark in MARKS}
     return {m: found[1] + body + found[3].replace(" ", "") for m, body in bodies.items() if body}
+
+
+def is_numeral(cell: str) -> bool:
+    return bool(_readings(cell))
 
 
 def evidence(cells: Iterable[str]) -> set[str]:
@@ -49,6 +54,11 @@ class Style:
 
     def read(self, cell: str, column: set[str]) -> str | None:
         """The number in plain form, or None for other text. `column` is its column's evidence."""
+        if cell.startswith("=") and cell.endswith(UNCOMPUTED):
+            raise InputError(
+                f"the formula {shorten(cell.removesuffix(UNCOMPUTED))}{UNCOMPUTED}; "
+                "recalculate the workbook in a spreadsheet program, and save it"
+            )
         options = _readings(cell)
         if self.declared:
             return options.get(self.declared)

@@ -1,14 +1,11 @@
-"""Rows of text cells, from delimited text, Markdown or a LaTeX tabular."""
+"""A row of text cells, and the rows of a Markdown table or a LaTeX tabular."""
 
-import csv
-import io
 import re
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from conecheck.derivations.errors import InputError
 
-DELIMITERS = ("\t", ";", "|", ",", " ")  # In order of preference when they fit equally.
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 MARKDOWN_RULE = re.compile(r"^\s*\|?\s*:?-+:?\s*(\|\s*:?-+:?\s*)+\|?\s*$|^\|\s*:?-+:?\s*\|$", re.M)
 _BRACES = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
@@ -19,83 +16,66 @@ RULES = re.compile(
 TABULAR = re.compile(
     rf"\\begin\{{(tabular[*x]?|array|longtable)\}}(?:\[\w\])?(?:{_BRACES})+(.*?)\\end\{{\1\}}", re.S
 )
+FONTS = re.compile(
+    r"\\(?:text(?:bf|it|rm|sf|tt|sc|sl|up|md|normal)?|math(?:bf|it|rm|sf|tt|cal|normal)"
+    r"|emph|num|bf|it|em|rm|boldsymbol|bm)(?![A-Za-z])|\\[,;! ()]"
+)
+SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,}[!?])", re.I)
 
 
 @dataclass(frozen=True)
 class Row:
-    """`number` counts from 1, as an editor or a spreadsheet does. A comment has one cell."""
+    """`number` counts from 1, as an editor or a spreadsheet does. A comment has one cell.
+
+    `written` has the cells as they stand in the file, with any blanks at the end.
+    """
 
     number: int
     cells: tuple[str, ...]
+    written: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def is_comment(self) -> bool:
-        return len(self.cells) == 1 and self.cells[0].startswith("#")
+        alone = len(self.cells) == 1 and self.cells[0].startswith("#")
+        return alone and not SPREADSHEET_ERROR.fullmatch(self.cells[0])
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Successive rows from the one that is numbered `first`, by columns. Cells are not cleaned.
+
+    `short` marks one row that was padded with blanks.
+    """
+
+    first: int
+    columns: Sequence[Sequence[str]]
+    short: bool = False
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def row(self, at: int) -> Row:
+        return make_row(self.first + at, [column[at] for column in self.columns])
+
+    def rows(self) -> Iterator[Row]:
+        return map(self.row, range(len(self)))
 
 
 def clean(cell: str) -> str:
-    return " ".join(cell.translate(INVISIBLE).split())
+    return " ".join((cell if cell.isascii() else cell.translate(INVISIBLE)).split())
 
 
-def make_row(number: int, cells: list[str], delimiter: str = ",") -> Row:
+def make_row(number: int, written: list[str], delimiter: str = ",") -> Row:
     """A row without its trailing blanks. A comment that was split at delimiters is put together."""
+    cells = list(written)
     while cells and not clean(cells[-1]):
         cells.pop()
-    if cells and re.match(r"\s*#(\s+\S|\w+:|#)", cells[0]):
-        cells = [delimiter.join(cells)]
-    return Row(number, tuple(map(clean, cells)))
-
-
-def _reader(text: str, delimiter: str) -> "csv._reader":  # type: ignore[name-defined]
-    lines = (line.strip() + "\n" for line in io.StringIO(text)) if delimiter == " " else None
-    return csv.reader(lines or io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-
-
-def find_delimiter(text: str) -> str:
-    """The delimiter that gives the most lines a common number of cells."""
-    if declared := re.match(r'"?sep=(.)"?\s*\n', text, re.I):
-        return declared[1]
-    lines = [line for line in text[:200_000].splitlines() if not re.match(r'\s*("?#|$)', line)]
-    sample = "\n".join(lines[:200])
-
-    def fit(delimiter: str) -> float:
-        try:
-            rows = list(_reader(sample, delimiter))
-        except csv.Error:
-            return 0
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        if not widths:
-            return 0
-        width, count = widths.most_common(1)[0]
-        if delimiter == " ":
-            return count / 100 if count > len(rows) / 2 else 0
-        if delimiter != ",":
-            return widths.total() + count
-        # One column of decimal commas, under a header that has none.
-        if "," not in lines[0] and width == 2 and count > 1:
-            wide = (",".join(row) for row in rows if len(row) > 1)
-            if all(re.fullmatch(r"[-+]?\d+,\d+", line) for line in wide):
-                return 0
-        return widths.total() + count - 2.5 if any(map(fit, "\t;|")) else widths.total() + count
-
-    return max(DELIMITERS, key=fit)
-
-
-def delimited(name: str, text: str, delimiter: str) -> list[Row]:
-    reader, rows, start = _reader(text, delimiter), [], 1
-    lines = text.split("\n")
-    try:
-        for cells in reader:
-            if reader.line_num > start + 20:
-                raise InputError(f"{name}, row {start}: a quotation mark is not closed")
-            row, line = make_row(start, cells, delimiter), lines[start - 1]
-            if row.is_comment and line.startswith("#") and '"' not in line:
-                row = make_row(start, [line.rstrip(delimiter + " ")])
-            rows.append(row)
-            start = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{name}, row {start}: {error}") from None
-    return rows[1:] if re.match(r'"?sep=', text, re.I) else rows
+    if cells and "#" in cells[0]:
+        whole = delimiter.join(cells)
+        start = whole if delimiter == " " else cells[0]
+        if re.match(r"\s*#(\s+\S|\w+\s*:|\w+\[|#)", start):
+            cells = [whole]
+    return Row(number, tuple(map(clean, cells)), tuple(written))
 
 
 def _plain(cell: str) -> str:
@@ -104,9 +84,8 @@ def _plain(cell: str) -> str:
     cell = re.sub(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"(\1)/(\2)", cell)
     cell = re.sub(r"\\sqrt\{([^{}]*)\}", r"sqrt(\1)", cell)
     cell = re.sub(r"\\(?:times|cdot)\s*10\^\{?([-+]?\d+)\}?", r"e\1", cell)
-    cell = re.sub(
-        r"\\(?:text\w*|math\w+|emph|num|bf|it|em|rm|boldsymbol|bm)\b|\\[,;! ()]", "", cell
-    )
+    cell = re.sub(r"\\text(minus|endash)\s*", "-", cell).replace(r"\textsuperscript", "^")
+    cell = FONTS.sub("", cell)
     cell = re.sub(r"(\*\*|__|`)(.+?)\1", r"\2", cell)
     cell = re.sub(r"^\s*([*_])(.+)\1\s*$", r"\2", cell)
     cell = re.sub(r"(?<=\d)\s+(?=e[-+]?\d)", "", re.sub(r"[${}\\]", "", cell))

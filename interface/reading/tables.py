@@ -6,7 +6,7 @@ from dataclasses import replace
 from conecheck.derivations.domains import Optional
 from conecheck.derivations.errors import InputError, shorten, unknown
 from conecheck.inference.names import match
-from conecheck.numerics.parse import NUMBER, tidy
+from conecheck.numerics.parse import CONSTANTS, NUMBER, tidy
 from conecheck.reading import sheets
 from conecheck.reading.directives import PER_CELL, Settings, split_blocks
 from conecheck.reading.numbers import evidence
@@ -31,6 +31,8 @@ class _Block:
         defined = {**settings.hidden, **settings.fixed}
         texts = [*defined.values(), *map(settings.get, PER_CELL[1:]), settings.get("between")]
         self.mentioned = NAME.findall(" ; ".join(texts))
+        # A column or a setting that bears a constant's name stands in its place.
+        self.mentioned += [name for name in NAME.findall(str(formula)) if name in CONSTANTS]
         self.known = {*self.needed, *self.mentioned, *defined}
         declared = self.recipe.declared
         domains = declared.parameters.items() if declared else ()
@@ -39,22 +41,41 @@ class _Block:
         if self.across not in ("", "formula", *self.known):
             raise unknown("name to read across:", self.across, self.needed)
         expected = {*self.known, "printed", *PER_CELL}
-        at = sheets.find_header(sheet, rows, expected)
-        self.header, self.below = self._header(rows, at, expected)
+        self.header, below = self._header(rows, expected)
         self.names = [match(cell, expected) or cell for cell in self.header.cells]
-        self.rows = sheets.body(sheet, self.header, self.below)
-        self.marks = sheets.column_evidence(self.rows)
+        self.rows = [
+            Row(batch.first, tuple(cell for (cell,) in batch.columns))
+            for batch in sheets.body(sheet, self.header, below)
+        ]
+        self.marks = [evidence({row.cells[c] for row in self.rows}) for c in range(len(self.names))]
         self.value_columns = self._value_columns()
         self._check_names()
+        self._note_short_rows()
 
-    def _header(self, rows: list[Row], at: int, expected: set[str]) -> tuple[Row, list[Row]]:
+    def _header(self, rows: list[Row], expected: set[str]) -> tuple[Row, list[Row]]:
         """In a grid the names and the values read across may stand on two lines."""
-        header, below = rows[at], rows[at + 1 :]
-        if self.across and below:
+        header, below = sheets.find_header(self.sheet, rows, expected)
+        above = rows[: len(rows) - len(below) - 1]
+        if above and sheets.are_numbers(above[-1].cells) and sheets.are_numbers(header.cells):
+            raise InputError(
+                f"{self.sheet.name}, row {above[-1].number}: the header has fewer cells than the "
+                "rows under it; give the first column a name"
+            )
+        second = next((row for row in below if not row.is_comment), None)
+        if self.across and second:
             stubs = [bool(match(cell, expected - {self.across})) for cell in header.cells]
             count = stubs.index(False) if False in stubs else len(stubs)
-            if count and not any(below[0].cells[:count]):
-                return Row(header.number, header.cells[:count] + below[0].cells[count:]), below[1:]
+            # A name that is merged over both lines stands in each.
+            if count and (
+                not any(second.cells[:count]) or second.cells[:count] == header.cells[:count]
+            ):
+                below.remove(second)
+                if sheets.are_numbers(header.cells[count:]):
+                    self.sheet.notes.append(
+                        f"{self.sheet.name}: the values of {self.across} are taken from row "
+                        f"{second.number}, and those in row {header.number} are skipped"
+                    )
+                return Row(header.number, header.cells[:count] + second.cells[count:]), below
         return header, below
 
     def _value_columns(self) -> dict[int, str]:
@@ -73,7 +94,7 @@ class _Block:
         marks, columns = evidence(labels.values()), {}
         for c, label in labels.items():
             where = self.sheet.where(self.header.number, str(c + 1))
-            number = self._number(label, marks, where)
+            number = self.sheet.number(label, marks, where)
             if number or re.fullmatch(r"\d+/\d+", label):
                 columns[c] = number or label
             elif columns and self.names[c] not in self.known and any(r.cells[c] for r in self.rows):
@@ -94,6 +115,16 @@ class _Block:
                 raise InputError(f"{self.sheet.name} has two columns named {name}")
             if name in self.settings.fixed or name == self.across:
                 raise InputError(f"{name} is given twice: as a column, and by --set or --across")
+            if name in self.settings.hidden or (name in PER_CELL and self.settings.get(name)):
+                self.sheet.notes.append(
+                    f"{self.sheet.name}: the column {name} overrides the setting of that name"
+                )
+            if name in CONSTANTS and name in self.known:
+                self.sheet.notes.append(
+                    f"{self.sheet.name}: {name} is the column, not the constant"
+                )
+        if self.across in self.settings.fixed:
+            raise InputError(f"{self.across} is given twice: by --set, and by --across")
         if not self.recipe.formula and "formula" not in (*stubs, self.across):
             raise InputError(f"say what {self.sheet.name} tabulates, with --formula ID or --expr")
         given = {*stubs, *self.settings.fixed, *self.settings.hidden, self.across}
@@ -104,18 +135,20 @@ class _Block:
                 f"add one, or use --set {missing[0]}=VALUE"
             )
 
-    def _number(self, cell: str, marks: set[str], where: str) -> str | None:
-        try:
-            return self.sheet.style.read(cell, marks)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
+    def _note_short_rows(self) -> None:
+        short = [str(row.number) for row in self.rows if not row.cells[-1]]
+        if short and self.sheet.delimiter == " ":
+            self.sheet.notes.append(
+                f"{self.sheet.name}: the blanks of short rows are taken to be at their ends "
+                f"(row {shorten(', '.join(short))})"
+            )
 
     def _printed(self, row: Row, c: int, where: str) -> Printed | None:
         shown = self.sheet.shown.get(row.number, row.cells)
         cell = (shown[c] if c < len(shown) else "").strip().rstrip("*†‡ ")
         if tidy(cell).lower() in NO_VALUE:
             return None
-        number = self._number(cell, self.marks[c] | self._grid_marks(), where)
+        number = self.sheet.number(cell, self.marks[c] | self._grid_marks(), where)
         try:
             if number is None:
                 raise InputError(f"{shorten(cell)!r} is not a number")
@@ -171,7 +204,7 @@ class _Block:
                     continue
                 if cell not in DITTO:
                     where = self.sheet.where(row.number, name)
-                    number = name in self.known and self._number(cell, self.marks[c], where)
+                    number = name in self.known and self.sheet.number(cell, self.marks[c], where)
                     stubs[name] = number or cell
                     self._check_stub(name, stubs[name], where)
                 elif self.across and name in above:
@@ -216,6 +249,11 @@ def table(sheet: Sheet, id: str, given: Settings) -> Table:
     for name in given.fixed:
         if not any(name in block.needed or name in block.mentioned for block in blocks):
             raise unknown("name to set:", name, blocks[0].needed)
+    columns = [column for block in blocks for column in block.value_columns.values()]
+    for settings, _ in parts:
+        for _, column in (*settings.values, *settings.readings):
+            if column and column not in columns:
+                raise unknown("column in a directive:", column, filter(None, columns))
     count = sum(len(block.rows) * len(block.value_columns) for block in blocks)
     if count > MAX_CELLS:
         raise InputError(f"{sheet.name} has {count} cells; the limit is {MAX_CELLS}")

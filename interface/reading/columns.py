@@ -1,0 +1,143 @@
+"""The cells of one column of data, as numbers or as labels."""
+
+import io
+import re
+import unicodedata
+from collections import Counter
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from conecheck.derivations.errors import InputError, shorten
+from conecheck.inference.names import means_missing
+from conecheck.numerics.parse import tidy
+from conecheck.reading.numbers import evidence
+from conecheck.reading.rows import clean
+from conecheck.reading.sheets import Sheet
+
+END = "\0"  # Of each cell in a column's text. No file that is read holds it.
+USUAL_MISSING = ("", "NA", "NaN")
+
+
+def _floats(text: str) -> np.ndarray:
+    """Plain numbers. pandas is quicker than Python, but may cut long ones and refuse vast ones."""
+    if not text:
+        return np.empty(0)
+    data = text.replace(END, "\n").replace(",", ".").replace(" ", "").encode()
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    if np.diff(ends, prepend=-1).max() > 16 or re.search(rb"e[-+]?\d{3}", data.lower()):
+        return np.array(data.split(), dtype=float)
+    return pd.read_csv(io.BytesIO(data), header=None, dtype=float)[0].to_numpy()
+
+
+class Column:
+    """Most cells are plain numbers, which are converted at once. Each other text is read alone."""
+
+    def __init__(self, sheet: Sheet, name: str, text: str, rows: np.ndarray) -> None:
+        self.sheet, self.name, self.text, self.rows = sheet, name, text, rows
+        self.mark = sheet.options.decimal or ("," if "," in text else ".")
+        mark = re.escape(self.mark)
+        self.plain = rf" *+[-+]?+[0-9]++(?:{mark}[0-9]*+)?+(?:[eE][-+]?[0-9]++)?+ *+{END}"
+        self.doubtful = rf" *+[-+]?+[1-9][0-9]{{0,2}}+{mark}[0-9]{{3}}(?![0-9])"
+        self.others = self._all_but(self.plain)
+        # One plain number with the mark speaks for them all.
+        witness = self._first(rf"(?!{self.doubtful})(?=[^{END}{mark}]*+{mark}){self.plain}")
+        self.marks = evidence(map(clean, self.others | witness))
+
+    def _all_but(self, pattern: str) -> set[str]:
+        return set(re.findall(rf"(?:{pattern})*+([^{END}]*+){END}", self.text + END))
+
+    def _first(self, pattern: str) -> set[str]:
+        found = self.mark in self.text and re.search(rf"(?<![^{END}]){pattern}", self.text)
+        return {found[0].rstrip(END)} if found else set()
+
+    def _cells(self) -> list[str]:
+        return self.text.split(END)[:-1]
+
+    def _where(self, cell: str) -> str:
+        return self.sheet.where(self.rows[self._cells().index(cell)], self.name)
+
+    def _value(self, cell: str) -> float | None:
+        """NaN for a missing value, and None for a word."""
+        if means_missing(clean(cell)):
+            return np.nan
+        try:
+            text = self.sheet.style.read(clean(cell), self.marks)
+        except InputError as error:
+            raise InputError(f"{self._where(cell)}: {error}") from None
+        if text is None:
+            return None
+        return float(text.rstrip("%")) / 100 if text.endswith("%") else float(text)
+
+    def _numbers(self) -> np.ndarray | None:
+        """The values if most of the cells are numbers, and else None."""
+        others = self.others
+        for cell in self._first(f"(?={self.doubtful}){self.plain}"):
+            if self._value(cell) != float(cell.replace(",", ".")):  # Its mark groups thousands.
+                others = self._all_but(f"(?!{self.doubtful}){self.plain}")
+        if not any(others) and END * 2 not in END + self.text:
+            return _floats(self.text)
+        cells = self._cells()
+        is_other = np.fromiter(map(others.__contains__, cells), bool)
+        counts = Counter(compress(cells, is_other))
+        values = {cell: self._value(cell) for cell in counts}
+        words = [cell for cell, value in values.items() if value is None]
+        missing = sum(counts[c] for c, x in values.items() if x is not None and np.isnan(x))
+        if words and 2 * sum(counts[word] for word in words) >= len(cells) - missing:
+            return None
+        if words:
+            raise InputError(
+                f"{self._where(words[0])}: {shorten(clean(words[0]))!r} is not a number"
+            )
+        found = np.empty(len(cells))
+        found[is_other] = [values[cell] for cell in compress(cells, is_other)]
+        found[~is_other] = _floats("".join(cell + END for cell in compress(cells, ~is_other)))
+        return found
+
+    def _labels(self, keep_case: bool) -> np.ndarray:
+        cells = self._cells()
+        labels: dict[str, str | None] = {}
+        spelled: dict[str, str] = {}
+        for cell, count in Counter(cells).items():
+            label = unicodedata.normalize("NFC", clean(cell))
+            labels[cell] = None if means_missing(label) else label
+            if labels[cell] is None:
+                if label not in USUAL_MISSING:
+                    self._note(f"{label!r} is taken as a missing value, in {count} of the rows")
+                continue
+            first = spelled.setdefault(tidy(label).casefold().rstrip(".,;:"), label)
+            if first != label and not keep_case:
+                raise InputError(
+                    f"{self._where(cell)}: {label!r} and {first!r} differ only in case or "
+                    "typography; spell them alike, or use --keep-case if they are different groups"
+                )
+        return np.array(list(map(labels.get, cells)), dtype=object)
+
+    def _note(self, text: str) -> None:
+        self.sheet.notes.append(f"{self.sheet.name}, column {self.name}: {text}")
+
+    def values(self, keep_case: bool) -> np.ndarray:
+        """Numbers if most of the cells are, and else labels. A missing value is NaN or None."""
+        numbers = self._numbers()
+        return self._labels(keep_case) if numbers is None else numbers
+
+    def groups(self, keep_case: bool) -> np.ndarray:
+        """Numbers if all the cells are, and else labels. Spellings of one number are one group."""
+        cells = self._cells()
+        values = {cell: self._value(cell) for cell in dict.fromkeys(cells)}
+        spellings: dict[str, dict[str, None]] = {}
+        for cell, value in values.items():
+            if value is not None and not np.isnan(value):
+                spellings.setdefault(f"{value + 0.0:.15g}", {})[clean(cell)] = None
+        alike = [" and ".join(texts) for texts in spellings.values() if len(texts) > 1]
+        words = [clean(cell) for cell, value in values.items() if value is None]
+        if words and len(words) < len(spellings):
+            self._note(f"{shorten(words[0])!r} is not a number, and is a group of its own")
+        if words or (alike and keep_case):
+            for texts in alike:
+                self._note(f"{shorten(texts)} are different groups")
+            return self._labels(keep_case)
+        for texts in alike:
+            self._note(f"{shorten(texts)} are taken as one group; --keep-case keeps them apart")
+        return np.array(list(map(values.get, cells)), dtype=float)
