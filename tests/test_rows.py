@@ -112,6 +112,17 @@ class TestAtAnyLength:
         assert (read(write("y\n" + "\n".join(map(str, values))), "y")[0].y == values).all()
 
 
+def test_row_names_without_a_heading_are_named_as_the_cause(write):
+    with pytest.raises(conecheck.InputError, match="one cell more than the header"):
+        read(write('"y" "x"\n"31" 1 2\n"32" 3 4\n'), "y")
+
+
+@pytest.mark.parametrize("cell", ["1.2.3", "1e", "2-3", "+", "--1", "e5"])
+def test_a_cell_of_digits_and_signs_that_is_no_number(write, cell):
+    with pytest.raises(conecheck.InputError, match=r"row 3, column y: .* is not a number"):
+        read(write(f"y,x\n1,1\n{cell},1\n2,1\n"), "y")
+
+
 def test_numbers_above_the_header_are_named(write):
     _, (note,) = read(write(LINES[0] + "\n" + with_rows({})))
     assert "row 1: above the header" in note

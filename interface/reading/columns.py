@@ -38,12 +38,24 @@ class Column:
         self.sheet, self.name, self.text, self.rows = sheet, name, text, rows
         self.mark = sheet.options.decimal or ("," if "," in text else ".")
         mark = re.escape(self.mark)
-        self.plain = rf" *+[-+]?+[0-9]++(?:{mark}[0-9]*+)?+(?:[eE][-+]?[0-9]++)?+ *+{END}"
+        digits = rf"(?:[0-9]++(?:{mark}[0-9]*+)?+|{mark}[0-9]++)"
+        self.plain = rf" *+[-+]?+{digits}(?:[eE][-+]?[0-9]++)?+ *+{END}"
         self.doubtful = rf" *+[-+]?+[1-9][0-9]{{0,2}}+{mark}[0-9]{{3}}(?![0-9])"
-        self.others = self._all_but(self.plain)
+        self.converted = self._all_plain()
+        self.others = self._all_but(self.plain) if self.converted is None else set()
         # One plain number with the mark speaks for them all.
         witness = self._first(rf"(?!{self.doubtful})(?=[^{END}{mark}]*+{mark}){self.plain}")
         self.marks = evidence(map(clean, self.others | witness))
+
+    def _all_plain(self) -> np.ndarray | None:
+        """The values, if every cell is a plain number. To try is quicker than to match each."""
+        if self.text.encode().translate(None, f"0123456789eE+-{self.mark}{END}".encode()):
+            return None
+        try:
+            values = _floats(self.text)
+        except ValueError:
+            return None
+        return values if len(values) == len(self.rows) else None
 
     def _all_but(self, pattern: str) -> set[str]:
         return set(re.findall(rf"(?:{pattern})*+([^{END}]*+){END}", self.text + END))
@@ -76,8 +88,8 @@ class Column:
         for cell in self._first(f"(?={self.doubtful}){self.plain}"):
             if self._value(cell) != float(cell.replace(",", ".")):  # Its mark groups thousands.
                 others = self._all_but(f"(?!{self.doubtful}){self.plain}")
-        if not any(others) and END * 2 not in END + self.text:
-            return _floats(self.text)
+        if self.converted is not None and not others:
+            return self.converted
         cells = self._cells()
         is_other = np.fromiter(map(others.__contains__, cells), bool)
         counts = Counter(compress(cells, is_other))

@@ -41,7 +41,12 @@ def _header(sheet: Sheet, names: Collection[str]) -> tuple[Row, list[Row]]:
         raise InputError(f"{sheet.name} has no header row to name its columns")
     first = [row for row in below if not row.is_comment][:50]
     numbered = [row.cells[0] for row in first[:3]] == ["1", "2", "3"]
-    if numbered and all(len(row.cells) == len(header.cells) + 1 for row in first):
+    if len(first) > 1 and all(len(row.cells) == len(header.cells) + 1 for row in first):
+        if not numbered:
+            raise InputError(
+                f"{sheet.name}, row {first[0].number}: each row has one cell more than the header; "
+                "give any row names a heading, and quote a cell that holds the delimiter"
+            )
         header = Row(header.number, ("", *header.cells))  # R writes no heading over its row names.
     return header, below
 
