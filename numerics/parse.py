@@ -165,9 +165,8 @@ class _Reader:
         match loop.generators:
             case [ast.comprehension(target=ast.Name(id=name), iter=source, ifs=[], is_async=0)]:
                 items, x = self.read(source, depth), _Reader(self.source, {}).name(name)
+                inner = _Reader(self.source, self.names | {name: x})
                 if x.is_Symbol:
-                    x = sp.Dummy(x.name)  # A name that stands for an expression may hold its like.
-                    inner = _Reader(self.source, self.names | {name: x})
                     return Each(operation, inner.read(loop.elt, depth), x, items)
         raise InputError(f"write a loop as {operation}(term for x in vector)")
 

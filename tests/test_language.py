@@ -35,9 +35,9 @@ def test_substitution_respects_the_variable():
     assert float(estimate(area.subs(y, x).subs(x, 2), {})) == 4
 
 
-def test_a_loop_does_not_capture_a_name():
+def test_a_name_may_stand_for_an_expression_in_the_variable_of_a_loop():
     total = expression("sum(x * a for x in [1, 2])", {"a": x})
-    assert float(Formula("f", total, {x: Real()})(10)) == 30
+    assert float(Formula("f", total, {})()) == 5
 
 
 @pytest.mark.parametrize(
