@@ -120,6 +120,10 @@ class Form(sp.Expr):
         text = self.typeset(printer._print)
         return text if exp is None else rf"\left[{text}\right]^{{{exp}}}"
 
+    def _sympystr(self, printer: Any) -> str:
+        """SymPy's printer goes by the name of a class, and would take our Integral for its own."""
+        return f"{type(self).__name__}({printer.stringify(self.args, ', ')})"
+
     def typeset(self, tex: Callable[[Any], str]) -> str:
         arguments = ", ".join(tex(part) for part in self.args)
         return rf"\operatorname{{{type(self).__name__}}}\left({arguments}\right)"

@@ -50,6 +50,8 @@ def _shown(node: sp.Basic) -> Iterator[sp.Basic]:
 
 
 class _Text(StrPrinter):
+    printmethod = None
+
     def _print_Dummy(self, expr: sp.Dummy) -> str:
         return str(expr.name)
 

@@ -9,8 +9,8 @@ from operator import mul
 import numpy as np
 
 from conecheck.numerics import ladders
-from conecheck.numerics.backends.base import Backend, Unsettled
-from conecheck.numerics.values import Ramp, Value, each, is_array
+from conecheck.numerics.backends.base import NOT_FINITE, Backend, Undefined, Unsettled
+from conecheck.numerics.values import Ramp, Value, each, is_array, is_complex
 
 ZERO, HALF, ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 MAX_EXACT_BITS = 50_000
@@ -82,7 +82,7 @@ def _exact_power(x: Fraction, y: Fraction) -> Fraction | None:
     if y.denominator != 1 or abs(y) * (length - 1) > MAX_EXACT_BITS:
         return None
     if x == 0 and y < 0:
-        raise Unsettled("the expression divides by zero here", final=True)
+        raise Undefined("the expression divides by zero here")
     return x**y.numerator
 
 
@@ -110,13 +110,21 @@ def _outside(name: str, *values: Value) -> Fraction | None:
     """The tail's value if exact arguments put the point off the support or make it a point mass."""
     x, y, a, b = values if name == "beta_ratio" else (values[0], ONE, values[1], ONE)
     x, y, a, b = (v if type(v) is Fraction else HALF for v in (x, y, a, b))
-    if a < 0 or b < 0:
-        raise Unsettled("degrees of freedom cannot be negative", final=True)
     if x < 0 or (a > 0 and x == 0) or (b == 0 and y > 0):
         return ONE if name == "gamma_sf" else ZERO
     if a == 0 or y <= 0:
         return ZERO if name == "gamma_sf" else ONE
     return None
+
+
+def _shape(backend: Backend, shape: Value) -> Value:
+    """A parameter that is positive, or exactly 0."""
+    sign = (shape > 0) - (shape < 0) if type(shape) is Fraction else backend.sign(shape)
+    if sign is None or isinstance(shape, float):
+        raise Unsettled(NOT_FINITE)
+    if sign < 0:
+        raise Undefined("degrees of freedom cannot be negative")
+    return shape if sign else ZERO
 
 
 def tail(backend: Backend, name: str, *values: Value) -> Value:
@@ -131,9 +139,15 @@ def tail(backend: Backend, name: str, *values: Value) -> Value:
                 return ladders.beta_ratios(backend, *at, *shapes)
             return ladders.gamma_tails(backend, name, at[0], shapes[0])
         return each(lambda *scalars: backend.lift(tail(backend, name, *scalars)), *values)
-    if any(type(shape) is Fraction and shape == 0 for shape in shapes):
+    if any(type(point) is not Fraction and backend.size(point) == math.inf for point in points):
+        raise Unsettled(NOT_FINITE)
+    shapes = tuple(_shape(backend, shape) for shape in shapes)
+    values = (*points, *shapes)
+    if any(shape is ZERO for shape in shapes):
         # A point mass: only the signs of x and y matter.
         signs = [backend.sign(backend.lift(point)) for point in points]
+        if None in signs and is_complex(points):
+            raise Unsettled(NOT_FINITE)
         if None in signs:
             return backend.hull([backend.number(ZERO), backend.number(ONE)])
         values = (*(Fraction(sign or 0) for sign in signs), *shapes)

@@ -1,19 +1,15 @@
 """A computed number with its error, and how to print only the digits that are right."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import sympy as sp
 from mpmath import mp, mpf
 
-
-def decimal(x: mpf, digits: int) -> str:
-    """x to so many significant digits, trailing zeros kept."""
-    if not x:
-        return "0"
-    with mp.workprec(max(x._mpf_[3], 4 * digits) + 20):
-        text = str(mp.nstr(x, digits, strip_zeros=False, min_fixed=-6, max_fixed=digits + 1))
-    return text.replace(".e", "e").removesuffix(".")
+from conecheck.derivations.errors import InputError, shorten
+from conecheck.numerics.digits import Vouched, decimal
+from conecheck.numerics.exact import exact
 
 
 @dataclass(frozen=True)
@@ -28,6 +24,10 @@ class Estimate:
     radius: mpf
     evidence: str
     exact: Fraction | None = None  # The value itself, if it was reached by rational arithmetic.
+    notes: tuple[str, ...] = ()  # What the value rests on, or why its evidence is weak.
+
+    def with_notes(self, text: str) -> str:
+        return "; ".join([text, *self.notes])
 
     @property
     def lower(self) -> mpf:
@@ -65,13 +65,19 @@ class Estimate:
             return True
         return decimal(self.lower, digits) == decimal(self.upper, digits)
 
-    def text(self, digits: int) -> str:
-        """Up to so many digits: fewer if fewer are right. A standard error takes up the last
-        two."""
+    def shown(self, digits: int) -> int:
+        """So many digits, or fewer if fewer are right. A standard error takes up the last two."""
         known = self.digits
         if self.is_simulated and self.value and self.radius:
             known = int(mp.floor(mp.log10(abs(self.value))) - mp.floor(mp.log10(self.radius))) + 2
-        return decimal(self.value, max(1, min(digits, known)))
+        return max(1, min(digits, known))
+
+    def text(self, digits: int) -> str:
+        return decimal(self.value, self.shown(digits))
+
+    def vouched(self, digits: int) -> "Estimate":
+        """The same, with a `value` that prints as `text` does."""
+        return replace(self, value=Vouched(self.value, self.shown(digits), self.radius))
 
     @property
     def is_simulated(self) -> bool:
@@ -86,11 +92,34 @@ class Estimate:
             return decimal((self.radius + abs(shown - self.value)) * mpf("1.06"), 2)
 
     def __contains__(self, x: object) -> bool:
-        return bool(self.lower <= x <= self.upper)
+        """Whether the interval holds a number. As for inputs, 0.1 is 1/10."""
+        if isinstance(x, Estimate):
+            return x.lower in self and x.upper in self
+        if isinstance(x, mpf | float) and (self.lower <= x <= self.upper or not mp.isfinite(x)):
+            return bool(mp.isfinite(x))
+        if isinstance(x, mpf):
+            return False
+        value = exact(x)
+        if isinstance(value, sp.Expr):
+            value = exact(value.doit().evalf(self._bits // 3))
+        if not isinstance(value, Fraction):
+            raise InputError(f"{shorten(x)} is not one real number")
+        low, high = (
+            mp.fmul(end, value.denominator, exact=True) for end in (self.lower, self.upper)
+        )
+        return bool(low <= value.numerator <= high)
+
+    def __format__(self, spec: str) -> str:
+        return format(self.vouched(self._length).value, spec) if spec else repr(self)
+
+    @property
+    def _length(self) -> int:
+        """The digits that were asked for or, failing that, those that the value holds."""
+        return getattr(self.value, "digits", max(15, int(self.value._mpf_[3] * 0.3)))
 
     def __float__(self) -> float:
         return float(self.value)
 
     def __repr__(self) -> str:
-        digits = max(15, int(self.value._mpf_[3] * 0.3))
-        return f"{self.text(digits)} ± {self.error_text(digits)} ({self.evidence})"
+        digits = self._length
+        return f"{self.text(digits)} ± {self.error_text(digits)} ({self.with_notes(self.evidence)})"

@@ -1,8 +1,13 @@
-"""Digits on demand: walk an expression at rising precision until they are settled."""
+"""Digits on demand: walk an expression at rising precision until they are settled.
+
+mpmath's error estimates can be fooled, so Arb confirms its answers wherever Arb can.
+"""
 
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -12,7 +17,14 @@ from mpmath import mp, mpf
 
 from conecheck.derivations.errors import InputError, PrecisionError, unknown
 from conecheck.numerics.backends.balls import Balls
-from conecheck.numerics.backends.base import Unsettled
+from conecheck.numerics.backends.base import (
+    NOT_FINITE,
+    Backend,
+    BadInput,
+    Undefined,
+    Unenclosed,
+    Unsettled,
+)
 from conecheck.numerics.backends.multiprecision import Multiprecision
 from conecheck.numerics.estimate import Estimate
 from conecheck.numerics.terms import lower
@@ -22,7 +34,10 @@ from conecheck.numerics.walk import start, walk
 MAX_DIGITS = 2000
 GUARD_BITS = 26
 SPARE_BITS = 4096  # How much cancellation is worked through before giving up.
-NOT_FINITE = "the expression has no finite real value here"
+MAX_WORK = 1_000_000  # The work of a pass, weighed by its precision, after which none follows.
+SECOND_OPINION = 3000  # The work of a pass of mpmath, past which Arb's answer is left to stand.
+ENGINES = ("mpmath", "arb")
+UNCONFIRMED = "no enclosure confirms these digits, which rest on mpmath's estimate of its error"
 
 Inputs = Mapping[sp.Symbol, Value]
 
@@ -38,82 +53,141 @@ def check_digits(digits: object) -> int:
     return int(digits)
 
 
-def _arb_pass(expr: sp.Expr, inputs: Inputs, bits: int, digits: int) -> tuple[Value, bool]:
-    backend = Balls(bits, digits)
+class NoEnclosure(PrecisionError):
+    """Arb has no way to enclose the value, though there may be one."""
 
-    def settle(value: Value) -> Estimate:
-        ball = backend.lift(value)
-        if isinstance(ball, float) or not ball.is_finite():
-            raise Unsettled(NOT_FINITE)
-        with mp.workprec(max(bits, ball.bits()) + 64):
+
+@dataclass
+class _Problem:
+    expr: sp.Expr
+    inputs: Inputs
+    digits: int
+    budget: float = math.inf  # The work that one pass may do.
+    work: int = 0  # That of the last pass.
+    final: bool = False
+
+    def _walk(self, backend: Backend) -> Value:
+        backend.budget = self.budget
+        try:
+            with mp.workprec(backend.bits), ctx.workprec(backend.bits):
+                found = walk(backend, self.expr, self.inputs)
+                return deep(lambda value: [value, backend.lift(value)], found)
+        finally:
+            self.work, self.final = backend.work, backend.final
+
+    def by_arb(self, bits: int) -> Value:
+        backend = Balls(bits, self.digits)
+
+        def settle(pair: list[Value]) -> Estimate:
+            value, ball = pair
+            if backend.size(ball) == math.inf:
+                raise Unsettled(NOT_FINITE)
             exact = value if isinstance(value, Fraction) else None
-            return Estimate(mpf(ball.mid()), mpf(ball.rad()), backend.evidence, exact)
+            with mp.workprec(max(bits, ball.bits()) + 64):
+                centre, radius = mpf(ball.mid()), mpf(ball.rad())
+            return Estimate(centre, radius, backend.evidence, exact, tuple(sorted(backend.notes)))
 
-    with ctx.workprec(bits):
-        return deep(settle, walk(backend, expr, inputs)), backend.final
+        return deep(settle, self._walk(backend))
 
+    def by_mpmath(self, bits: int) -> Value:
+        results = []
+        for more, lean in ((4, 1), (24, -1)):
+            backend = Multiprecision(bits + more, self.digits, effort=bits, lean=lean)
+            results.append(deep(lambda pair: pair[1], self._walk(backend)))
 
-def _mpmath_pass(expr: sp.Expr, inputs: Inputs, bits: int, digits: int) -> tuple[Value, bool]:
-    # An input such as 1 + 1e-300 would round to the same number in both passes.
-    exact = [x for x in leaves(tuple(inputs.values())) if isinstance(x, Fraction)]
-    lengths = (min(x.numerator.bit_length(), x.denominator.bit_length()) for x in exact)
-    whole = max([lower(expr).longest_number, *lengths])
-    results = []
-    for more, lean in ((0, 1), (20, -1)):
-        backend = Multiprecision(max(bits, whole + 30) + more, digits, effort=bits, lean=lean)
-        with mp.workprec(backend.bits), ctx.workprec(backend.bits):
-            results.append(deep(backend.lift, walk(backend, expr, inputs)))
+        def settle(first: Value, second: Value) -> Estimate:
+            if max(map(backend.size, (first, second))) == math.inf:
+                raise Unsettled(NOT_FINITE)
+            gap = abs(first - second) + mp.ldexp(abs(second), -bits)
+            radius = gap / 2 if backend.evidence == "simulated" else gap
+            notes = tuple(sorted(backend.notes))
+            return Estimate((first + second) / 2, radius, backend.evidence, notes=notes)
 
-    def settle(first: Value, second: Value) -> Estimate:
-        if isinstance(second, float):
-            raise Unsettled(NOT_FINITE)
-        gap = abs(first - second) + mp.ldexp(abs(second), -bits)
-        if backend.evidence == "simulated":
-            return Estimate((first + second) / 2, gap / 2, backend.evidence)
-        return Estimate((first + second) / 2, gap, backend.evidence)
+        with mp.workprec(backend.bits):
+            return deep(settle, *results)
 
-    with mp.workprec(backend.bits):
-        return deep(settle, *results), backend.final
+    def refined(self, engine: str, passes: int) -> Value:
+        """Pass after pass, each with as many more bits as the last one seemed to lack."""
+        one_pass = self.by_arb if engine == "arb" else self.by_mpmath
+        digits, best, failure = self.digits, None, PrecisionError
+        bits = needed = math.ceil(digits * math.log2(10)) + GUARD_BITS
+        shortfalls = 0
+        while True:
+            try:
+                with PRECISION_LOCK:
+                    best = one_pass(bits)
+            except BadInput as fault:
+                raise InputError(str(fault)) from None
+            except Unsettled as trouble:
+                reason, final, accuracy = str(trouble), trouble.final, 0.0
+                if isinstance(trouble, Undefined):
+                    best = None
+                passes = min(passes, trouble.passes)
+                failure = NoEnclosure if isinstance(trouble, Unenclosed) else PrecisionError
+            else:
+                parts, final, failure = leaves(best), self.final, PrecisionError
+                if all(part.settles(digits) or (final and part.digits >= digits) for part in parts):
+                    return best
+                worst = min(parts, key=lambda part: part.accuracy)
+                accuracy, reason = worst.accuracy, worst.with_notes(_shortfall(worst, digits))
+            passes, shortfalls = passes - 1, shortfalls + 1
+            is_dear = self.work * (1 + bits / 256) > MAX_WORK
+            if final or is_dear or not passes or bits >= needed + SPARE_BITS:
+                raise failure(reason, best)
+            # A loss that is not made good at the second try grows with the precision.
+            is_fixed_loss = accuracy > 4 and shortfalls <= 2
+            more = max(needed - int(accuracy), 0) + 32 if is_fixed_loss else bits
+            bits = min(-(-(bits + more) // 32) * 32, needed + SPARE_BITS)
 
+    def confirmed(self, passes: int) -> Value:
+        """mpmath's value if Arb's bears it out, and else Arb's."""
+        try:
+            balls = self.refined("arb", passes)
+        except NoEnclosure:
+            found = self.refined("mpmath", passes)
+            return deep(lambda part: replace(part, notes=(*part.notes, UNCONFIRMED)), found)
+        self.budget = SECOND_OPINION
+        try:
+            found = self.refined("mpmath", min(passes, 4))
+        except (PrecisionError, InputError):
+            return balls
 
-ENGINES: dict[str, Callable[[sp.Expr, Inputs, int, int], tuple[Value, bool]]] = {
-    "mpmath": _mpmath_pass,
-    "arb": _arb_pass,
-}
+        def better(value: Estimate, ball: Estimate) -> Estimate:
+            is_near = value.lower <= ball.upper and ball.lower <= value.upper
+            if is_near and value.text(self.digits) == ball.text(self.digits):
+                return replace(value, exact=ball.exact, notes=ball.notes)
+            return ball
+
+        return deep(better, found, balls)
 
 
 def estimate(
-    expr: sp.Expr, inputs: Inputs, digits: int = 20, engine: str = "mpmath", passes: int = 100
+    expr: sp.Expr,
+    inputs: Inputs,
+    digits: int = 20,
+    engine: str = "mpmath",
+    passes: int = 100,
+    confirm: bool = True,
 ) -> Value:
-    """An Estimate, or a tuple of them, with so many correct digits; else a PrecisionError."""
-    digits = check_digits(digits)
+    """An Estimate, or a tuple of them, with so many correct digits; else a PrecisionError.
+
+    Without `confirm` mpmath is on its own, as it must be when it is compared with Arb.
+    """
+    problem = _Problem(expr, inputs, check_digits(digits))
     if engine not in ENGINES:
         raise unknown("engine", engine, ENGINES)
-    bits = needed = math.ceil(digits * math.log2(10)) + GUARD_BITS
-    best, final = None, False
-    while not final:
-        try:
-            with PRECISION_LOCK:
-                best, final = ENGINES[engine](expr, inputs, bits, digits)
-        except Unsettled as trouble:
-            reason, final, accuracy = str(trouble), trouble.final, 0.0
-        else:
-            parts = leaves(best)
-            if all(part.settles(digits) or (final and part.digits >= digits) for part in parts):
-                return best
-            accuracy = min(part.accuracy for part in parts)
-            reason = _shortfall(min(parts, key=lambda part: part.accuracy), digits)
-        passes -= 1
-        final |= bits >= needed + SPARE_BITS or not passes
-        more = max(needed - int(accuracy), 0) + 32 if accuracy > 4 else bits
-        bits = min(-(-(bits + more) // 32) * 32, needed + SPARE_BITS)
-    raise PrecisionError(reason, best)
+    if engine == "mpmath" and confirm:
+        return problem.confirmed(passes)
+    try:
+        return problem.refined(engine, passes)
+    except NoEnclosure as failure:
+        raise PrecisionError(f"{failure}; the mpmath engine may give an estimate") from None
 
 
-def closest(expr: sp.Expr, inputs: Inputs, digits: int, engine: str) -> Value:
+def closest(expr: sp.Expr, inputs: Inputs, digits: int, engine: str, confirm: bool = True) -> Value:
     """As `estimate`, but with fewer digits if only fewer are reached."""
     try:
-        return estimate(expr, inputs, digits, engine)
+        return estimate(expr, inputs, digits, engine, confirm=confirm)
     except PrecisionError as shortfall:
         if shortfall.best is None:
             raise
@@ -123,30 +197,35 @@ def closest(expr: sp.Expr, inputs: Inputs, digits: int, engine: str) -> Value:
 def _shortfall(worst: Estimate, digits: int) -> str:
     if worst.is_simulated:
         return "the value is simulated, and good only to its standard error"
-    if worst.accuracy <= 1 and worst.radius > 1e-9:
-        return NOT_FINITE + ", or none that can be computed"
+    if not worst.digits and worst.radius > 1e-9:
+        return "no digit was reached: the expression is at a jump, or cancels too far"
     if worst.accuracy <= 1:
         return f"the value cannot be told from 0: its size is below {mp.nstr(2 * worst.radius, 2)}"
     return f"only {worst.digits} of the {digits} digits asked for were reached"
 
 
-def approximate(expr: sp.Expr, inputs: Inputs, digits: int = 12) -> Value:
-    """The value in float64, as a float or nested tuples of them. Nothing vouches for its digits."""
+@contextmanager
+def _in_float64(digits: int = 12) -> Iterator[Backend]:
     from conecheck.numerics.backends.doubles import Doubles  # SciPy is slow to import.
 
-    backend = Doubles(digits)
     try:
         with np.errstate(all="ignore"), PRECISION_LOCK:
-            return deep(lambda x: float(backend.lift(x)), walk(backend, expr, inputs))
+            yield Doubles(digits)
+    except BadInput as fault:
+        raise InputError(str(fault)) from None
     except Unsettled as trouble:
         raise PrecisionError(str(trouble)) from None
 
 
+def approximate(expr: sp.Expr, inputs: Inputs, digits: int = 12) -> Value:
+    """The value in float64, as a float or nested tuples of them. Nothing vouches for its digits."""
+    with _in_float64(digits) as backend:
+        return deep(lambda x: float(backend.lift(x)), walk(backend, expr, inputs))
+
+
 def over_arrays(expr: sp.Expr, inputs: Inputs) -> np.ndarray:
     """The value in float64 where some inputs, or entries of vectors, are arrays of one length."""
-    from conecheck.numerics.backends.doubles import Doubles
-
-    with np.errstate(all="ignore"), PRECISION_LOCK:
-        scope = start(Doubles(), inputs)
+    with _in_float64() as backend:
+        scope = start(backend, inputs)
         scope.rank = 1
         return np.asarray(scope.number(lower(expr)))

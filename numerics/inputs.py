@@ -1,27 +1,25 @@
 """A caller's arguments as exact values, checked against a formula's domain."""
 
 import math
-import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from numbers import Rational
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from flint import arb_mat, ctx
-from mpmath import mpf
 
-from conecheck.derivations import catalogue, vectors
+from conecheck.derivations import catalogue
 from conecheck.derivations.domains import Covariance, Domain, Integer, Optional, Real, Vector
 from conecheck.derivations.errors import InputError, shorten, unknown
 from conecheck.derivations.formula import Formula
-from conecheck.numerics import cases, linear, parse
+from conecheck.numerics import cases, linear
 from conecheck.numerics.backends.balls import Balls
-from conecheck.numerics.backends.base import Backend, Unsettled
+from conecheck.numerics.backends.base import NOT_FINITE, Backend, Unsettled
 from conecheck.numerics.evaluate import PRECISION_LOCK
+from conecheck.numerics.exact import exact
 from conecheck.numerics.scope import Scope
 from conecheck.numerics.terms import Term, lower
 from conecheck.numerics.values import Value, deep, fingerprint, is_exact, leaves
@@ -30,52 +28,6 @@ from conecheck.numerics.walk import start
 MAX_DIMENSION = 200
 CHECK_BITS = 256
 ROUNDING = Fraction(1, 10**12)  # The asymmetry, relative to the diagonal, that is put down to it.
-
-
-def _from_text(text: str) -> Value:
-    text = parse.tidy(text)
-    if (value := parse.number(text)) is not None:
-        return value
-    if re.fullmatch(r"\[[-+\d.eE/,\s\[\]]*\]", text) and len(text) > parse.MAX_LENGTH:
-        # A large matrix of plain numbers is read a row or an entry at a time.
-        parts = re.findall(r"\[[^][]*\]", text[1:-1]) or text[1:-1].split(",")
-        return tuple(map(_from_text, parts))
-    if re.fullmatch(r"[+-]?\d+(,\d+)+(\.\d*)?", text):
-        raise InputError(
-            f"{shorten(text)!r} is ambiguous: use a decimal point, or [ ] for a vector"
-        )
-    return exact(parse.expression(text))
-
-
-def exact(given: Any) -> Value:
-    """A Fraction, a constant SymPy expression or a tuple of them. The float 0.1 is 1/10."""
-    if isinstance(given, str):
-        return _from_text(given)
-    if isinstance(given, sp.MatrixBase):
-        return exact(list(given) if given.cols == 1 < given.rows else given.tolist())
-    if isinstance(given, vectors.vector):
-        return tuple(map(exact, given.args))
-    if isinstance(given, sp.Expr) and not given.is_Number:
-        if given.free_symbols:
-            raise InputError(f"{min(map(str, given.free_symbols))!r} is not a number")
-        return given
-    if isinstance(given, Rational) and not isinstance(given, bool):
-        return Fraction(int(given.numerator), int(given.denominator))
-    if isinstance(given, mpf) and given._mpf_[1]:
-        if abs(given._mpf_[2]) > 4 * parse.MAX_EXPONENT:
-            raise InputError(f"an exponent may be at most {parse.MAX_EXPONENT}")
-        return (-1) ** given._mpf_[0] * int(given.man) * Fraction(2) ** int(given.exp)
-    if isinstance(given, float | np.floating | Decimal | mpf | sp.Number):
-        if (value := parse.number(str(given))) is None:
-            raise InputError(f"{given} is not a finite number")
-        return value
-    if hasattr(given, "__array__"):
-        array = np.asarray(given)
-        if array.ndim or isinstance(given, np.ndarray):
-            return tuple(map(exact, array)) if array.ndim else exact(array[()])
-    if isinstance(given, list | tuple):
-        return tuple(map(exact, given))
-    raise InputError(f"{shorten(repr(given))} is not a number")
 
 
 def _show(value: Value) -> str:
@@ -122,7 +74,8 @@ def check_covariance(backend: Backend, name: str, rows: Value) -> None:
         raise InputError(f"{name} is not square: it has {len(rows)} rows of {lengths} entries")
     if len(rows) > MAX_DIMENSION:
         raise InputError(f"{name} has {len(rows)} rows; the limit is {MAX_DIMENSION}")
-    with ctx.workprec(CHECK_BITS + 8 * len(rows)):
+    longest = max(getattr(x, "denominator", 1).bit_length() for x in leaves(rows))
+    with ctx.workprec(CHECK_BITS + 8 * len(rows) + 2 * longest):
         matrix = linear.balls(backend, rows)
         if not all(x.is_finite() for x in leaves(matrix)):
             raise InputError(f"{name} is not finite")
@@ -131,18 +84,8 @@ def check_covariance(backend: Backend, name: str, rows: Value) -> None:
             if (gap := matrix[i][j] - matrix[j][i]) * gap > allowed:
                 where = f"[{i + 1},{j + 1}] and [{j + 1},{i + 1}]"
                 raise InputError(f"{name} is not symmetric: its entries {where} differ")
-        if not _is_definite(arb_mat(matrix)):
+        if not linear.is_definite(arb_mat(matrix)):
             raise InputError(f"{name} is not positive definite")
-
-
-def _is_definite(matrix: arb_mat) -> bool:
-    """Whether every pivot of the Cholesky factorisation is certainly positive."""
-    rest = np.array((matrix + matrix.transpose()).tolist(), dtype=object)
-    while len(rest):
-        if not rest[0, 0] > 0:
-            return False
-        rest = rest[1:, 1:] - np.outer(rest[1:, 0], rest[0, 1:] / rest[0, 0])
-    return True
 
 
 def _check_parameter(scope: Scope, name: str, value: Value, domain: Domain) -> int | None:
@@ -166,10 +109,25 @@ def _check_parameter(scope: Scope, name: str, value: Value, domain: Domain) -> i
     return None if domain.length else len(value) - domain.extra
 
 
+def _check_assumptions(scope: Scope, symbol: sp.Symbol, value: Value) -> None:
+    """SymPy has simplified the expression by what it was told of the symbol, as |x| to x."""
+    if len(symbol.assumptions0) == 1 or isinstance(value, tuple):
+        return
+    ball = scope.backend.lift(value)
+    if isinstance(value, Fraction):
+        like = sp.Rational(value.numerator, value.denominator)
+    else:
+        like = sp.Dummy(real=True, positive=bool(ball > 0) or None, negative=bool(ball < 0) or None)
+    for fact, holds in sorted(symbol.assumptions0.items(), key=lambda pair: len(pair[0])):
+        if holds and not getattr(like, f"is_{fact}"):
+            raise InputError(f"{symbol} = {_show(value)}, but its symbol was made with {fact}=True")
+
+
 def _check(formula: Formula, scope: Scope) -> None:
     sized = []
     for symbol, domain in formula.parameters.items():
         value = scope.value(lower(symbol))
+        _check_assumptions(scope, symbol, value)
         if (p := _check_parameter(scope, symbol.name, value, domain)) is not None:
             sized.append((symbol.name, len(value), p))
     for name, length, p in sized[1:]:
@@ -235,7 +193,15 @@ def call(scope: Scope, term: Term) -> Value:
 
     def compute() -> Value:
         inner = start(scope.backend, dict(zip(formula.parameters, values, strict=True)))
+        inexact = (x for x in leaves(tuple(values)) if not is_exact(x))
+        if any(scope.backend.size(x) == math.inf for x in inexact):
+            raise Unsettled(NOT_FINITE)
         _check(formula, inner)
+        inner.rough = scope.rough
+        if scope.moves(term):
+            inner.moving = frozenset(inner.own)
         return inner.value(lower(formula.working))
 
+    if scope.rough or scope.moves(term):
+        return compute()
     return scope.backend.remember((formula.id, fingerprint(tuple(values))), compute)

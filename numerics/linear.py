@@ -4,11 +4,12 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
+import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from conecheck.derivations.errors import InputError
 from conecheck.numerics import arithmetic
-from conecheck.numerics.backends.base import Backend, Unsettled
+from conecheck.numerics.backends.base import Backend, BadInput, Unsettled
 from conecheck.numerics.scope import Scope
 from conecheck.numerics.terms import Term
 from conecheck.numerics.values import Value, deep, is_exact
@@ -74,7 +75,11 @@ def over(scope: Scope, term: Term) -> Value:
         if last - first >= MAX_RANGE:
             raise InputError(f"a finite sum may have at most {MAX_RANGE} terms")
         items = tuple(map(Fraction, range(first, last + 1)))
-    values = tuple(scope.bind({variable: item}).value(body) for item in items)
+    scopes = [scope.bind({variable: item}) for item in items]
+    if any(map(scope.moves, limits)):
+        for inner in scopes:
+            inner.moving |= {variable}
+    values = tuple(inner.value(body) for inner in scopes)
     if operation != "list" and tuple in map(type, values):
         raise InputError("a vector was given where a number is needed")
     if operation == "list":
@@ -82,6 +87,16 @@ def over(scope: Scope, term: Term) -> Value:
     if operation in ("sum", "product"):
         return (arithmetic.add if operation == "sum" else arithmetic.multiply)(backend, values)
     return reduce(lambda x, y: arithmetic.function(backend, operation, x, y), values)
+
+
+def is_definite(matrix: arb_mat) -> bool:
+    """Whether every pivot of the Cholesky factorisation is certainly positive."""
+    rest = np.array((matrix + matrix.transpose()).tolist(), dtype=object)
+    while len(rest):
+        if not rest[0, 0] > 0:
+            return False
+        rest = rest[1:, 1:] - np.outer(rest[1:, 0], rest[0, 1:] / rest[0, 0])
+    return True
 
 
 def _inverse_sqrt(matrix: arb_mat) -> arb_mat:
@@ -92,6 +107,11 @@ def _inverse_sqrt(matrix: arb_mat) -> arb_mat:
     one over its trace.
     """
     n = matrix.nrows()
+    if not matrix.overlaps(matrix.transpose()):
+        raise BadInput("inverse_sqrt needs a symmetric matrix")
+    matrix = (matrix + matrix.transpose()) / 2
+    if not is_definite(matrix):
+        raise Unsettled("inverse_sqrt needs a positive definite matrix")
     root, guess = matrix.mid(), arb_mat(n, n, [int(k % (n + 1) == 0) for k in range(n * n)])
     for _ in range(ctx.prec):
         before = guess
@@ -100,17 +120,19 @@ def _inverse_sqrt(matrix: arb_mat) -> arb_mat:
         if change.mid() < scale * arb(2) ** (-3 * ctx.prec // 4):
             break
     guess = ((guess + guess.transpose()) / 2).mid()
-    rows = guess.tolist()
-    if not all(arb_mat([row[:k] for row in rows[:k]]).det() > 0 for k in range(1, n + 1)):
+    if not is_definite(guess):
         raise Unsettled("a matrix square root could not be confirmed")
     residual = sum(abs(x) for x in (guess * guess - matrix.inv()).entries())
     slack = arb(0, (residual * matrix.trace().sqrt()).abs_upper())
-    return arb_mat([[x + slack for x in row] for row in rows])
+    return arb_mat([[x + slack for x in row] for row in guess.tolist()])
 
 
 def algebra(scope: Scope, term: Term) -> Value:
     """inverse, inverse_sqrt or det."""
     backend, matrix = scope.backend, scope.value(term.args[0])
+    for row in _sequence(matrix):
+        if not isinstance(row, tuple) or len(row) != len(matrix) or tuple in map(type, row):
+            raise InputError(f"{term.op} needs a square matrix")
 
     def compute() -> Value:
         if is_exact(matrix) and term.op != "inverse_sqrt":

@@ -1,13 +1,16 @@
 """Roots: find a change of sign, close in by the secant method, then confirm a tiny bracket.
 
-In Arb the last step is a proof: the signs at both ends are certain and the function is finite
-between them.
+In Arb the last step is a proof: the signs at both ends are certain, and the function is shown to
+be continuous between them.
 """
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from conecheck.numerics.backends.base import Backend, Unsettled
+from conecheck.derivations.errors import InputError
+from conecheck.numerics.backends.base import NOT_FINITE, Backend, Undefined, Unenclosed, Unsettled
+from conecheck.numerics.continuity import NoRoot
 from conecheck.numerics.scope import Scope
 from conecheck.numerics.terms import Term
 from conecheck.numerics.values import Value, is_exact, is_infinite
@@ -15,20 +18,25 @@ from conecheck.numerics.values import Value, is_exact, is_infinite
 Function = Callable[[Value], Value]
 Point = tuple[Value, Value]  # An argument, and the function's value there.
 EXPONENTS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1000, 2048, 4096)
+NOT_FOUND = "no solution was found: the two sides never cross at the points tried"
 
 
 def _bracket(backend: Backend, g: Function) -> tuple[Point, Point] | None:
     """Two positive points, a factor of at most two apart, at which g has opposite signs."""
     seen: dict[int, Point] = {}
+    failed: dict[int, Unsettled] = {}
 
     def sign(exponent: int) -> int | None:
-        if exponent not in seen:
+        if exponent not in seen and exponent not in failed:
             x = backend.number(Fraction(2) ** exponent)
             try:
                 seen[exponent] = x, g(x)
-            except Unsettled:
-                return None
-        return backend.sign(seen[exponent][1])
+            except Unsettled as trouble:
+                if isinstance(trouble, Unenclosed) and not seen and len(failed) >= 2:
+                    raise
+                failed[exponent] = trouble
+                backend.doubtful |= not trouble.final
+        return backend.sign(seen[exponent][1]) if exponent in seen else None
 
     rising = bool(sign(0) and sign(1) and abs(seen[1][1]) < abs(seen[0][1]))
     up, down = (0, 1, *EXPONENTS), (1, 0, -1, *(-e for e in EXPONENTS))
@@ -44,6 +52,10 @@ def _bracket(backend: Backend, g: Function) -> tuple[Point, Point] | None:
                     )
                 return seen[min(last, exponent)], seen[max(last, exponent)]
             last = exponent
+    # Where the sides could not be compared, that is the cause, and not that they never cross.
+    for trouble in failed.values():
+        if not seen or isinstance(trouble, Unenclosed):
+            raise trouble
     return None
 
 
@@ -69,56 +81,131 @@ def close_in(backend: Backend, g: Function, low: Point, high: Point) -> Value:
     return x1
 
 
-def solve(backend: Backend, g: Function) -> Value | None:
-    """A positive root with its error, or None if g changes sign nowhere that was tried."""
-    bracket = _bracket(backend, g)
-    if bracket is None:
-        return None
-    x = close_in(backend, g, *bracket)
+def _confirmed(backend: Backend, g: Function, x: Value, before: float) -> Value:
+    """x with an error within which g changes sign. `before` is its size on the first bracket."""
     for lost in range(6, backend.bits - 4, 6):
         error = backend.mid(x * backend.number(Fraction(2) ** (lost - backend.bits)))
         ends = [g(backend.mid(x + side * error)) for side in (-1, 1)]
         if {backend.sign(end) for end in ends} == {-1, 1}:
-            root = backend.widen(x, 2 * error)
-            # The sign changes at a jump or a pole too, but there the function does not shrink.
-            before = max(backend.size(value) for _, value in bracket)
-            if max(map(backend.size, [*ends, g(root)])) > before - 4:
-                raise Unsettled("the two sides cross at a jump or a pole, not at a root")
-            return root
+            # Without balls there is only a hint of a jump or a pole: there g does not shrink.
+            shrunk = before - max(4, (backend.bits - lost) / 3)
+            if not backend.rigorous and max(map(backend.size, ends)) > shrunk:
+                raise NoRoot
+            return backend.widen(x, 2 * error)
     raise Unsettled("a root could not be confirmed")
 
 
-def _root(scope: Scope, term: Term) -> Value:
-    backend = scope.backend
-    left, right, x, start, end = term.args
-    low, high = scope.number(start), scope.number(end)
+def paths(low: Value, high: Value) -> list[Function]:
+    """Maps that cover the open interval between the limits as t runs over the positive numbers."""
+    if is_infinite(low) and is_infinite(high):
+        return [] if low == high else [lambda t: t, lambda t: -t]
+    if is_infinite(low) or is_infinite(high):
+        anchor, far = (low, high) if is_infinite(high) else (high, low)
+        return [lambda t: anchor + t] if far > 0 else [lambda t: anchor - t]
+    return [lambda t: (low + high * t) / (1 + t)]
 
-    def gap(point: Value) -> Value:
+
+class Equation:
+    """The two sides of a Root."""
+
+    def __init__(self, scope: Scope, term: Term) -> None:
+        self.scope, self.term, self.backend = scope, term, scope.backend
+        self.left, self.right, self.x, *limits = term.args
+        self.low, self.high = map(scope.number, limits)
+
+    def gap(self, point: Value) -> Value:
         """The two sides' log ratio where that exists: for a tail it is nearly linear."""
-        inner = scope.bind({x: point})
-        a, b = inner.number(left), inner.number(right)
+        backend, inner = self.backend, self.scope.bind({self.x: point})
+        a, b = inner.number(self.left), inner.number(self.right)
+        if isinstance(a, tuple) or isinstance(b, tuple):
+            raise InputError("a vector was given where a number is needed")
+        if is_infinite(a) or is_infinite(b):
+            return backend.number(Fraction(1)) * (a - b)
+        backend.spend()
+        if not backend.rigorous and backend.size(a - b) < backend.size(a) - backend.bits / 2:
+            backend.doubtful = True
         if backend.sign(a) == backend.sign(b) == 1:
             if abs(backend.size(a) - backend.size(b)) > 1.5:
                 return backend.apply("log", a / b)
             return 2 * (a - b) / (a + b)
         return a - b
 
-    maps: list[Function]
-    if is_infinite(low) and is_infinite(high):
-        maps = [lambda t: t, lambda t: -t]
-    elif is_infinite(low) or is_infinite(high):
-        maps = [(lambda t: low + t) if is_infinite(high) else (lambda t: high - t)]
-    else:
-        maps = [lambda t: (low + high * t) / (1 + t)]
-    for to_point in maps:
-        if (found := solve(backend, lambda t, to=to_point: gap(to(t)))) is not None:  # type: ignore[misc]
-            return to_point(found)
-    if len(maps) == 2:
-        at_zero = scope.bind({x: Fraction(0)})
-        sides = at_zero.value(left), at_zero.value(right)
-        if is_exact(sides) and sides[0] == sides[1]:
+    def is_between(self, point: Fraction) -> bool:
+        def side(limit: Value) -> int | None:
+            if is_infinite(limit):
+                return 1 if limit > 0 else -1
+            return self.backend.sign(limit - self.backend.number(point))
+
+        return {side(self.low), side(self.high)} == {-1, 1}
+
+    def is_solved_by(self, point: Fraction) -> bool:
+        """Whether rational arithmetic shows it."""
+        if not self.is_between(point):
+            return False
+        inner = self.scope.bind({self.x: point})
+        try:
+            sides = inner.value(self.left), inner.value(self.right)
+        except Unsettled:
+            return False
+        return all(type(side) is Fraction for side in sides) and sides[0] == sides[1]
+
+    def is_continuous(self, ball: Value, rough: bool) -> bool:
+        inner = self.scope.bind({self.x: ball})
+        inner.moving |= {self.x}
+        inner.rough |= rough
+        try:
+            gap = inner.number(self.left) - inner.number(self.right)
+        except Unsettled as trouble:
+            if rough or isinstance(trouble, Undefined):
+                return False
+            raise
+        return self.backend.size(gap) < math.inf and gap.contains(0)
+
+    def within(self, path: Function, bracket: tuple[Point, Point]) -> Value:
+        """The root, with its error."""
+        backend = self.backend
+
+        def g(t: Value) -> Value:
+            return self.gap(path(t))
+
+        t = close_in(backend, g, *bracket)
+        simple = None if backend.arrays else _nearby_fraction(path(t))
+        if simple is not None and self.is_solved_by(simple):
+            return simple
+        found = path(_confirmed(backend, g, t, max(backend.size(gap) for _, gap in bracket)))
+        tries = (self.is_continuous(found, rough) for rough in (True, False))
+        if backend.rigorous and not any(tries):
+            raise NoRoot
+        return found
+
+    def solve(self) -> Value:
+        limits = (limit for limit in (self.low, self.high) if not is_infinite(limit))
+        if any(self.backend.size(limit) == math.inf for limit in limits):
+            raise Unsettled(NOT_FINITE)
+        troubles, routes = [], paths(self.low, self.high)
+        for path in routes:
+            try:
+                bracket = _bracket(self.backend, lambda t, path=path: self.gap(path(t)))  # type: ignore[misc]
+            except Unenclosed:
+                raise
+            except Unsettled as trouble:  # There may be values on the other side of 0.
+                troubles.append(trouble)
+                continue
+            if bracket is not None:
+                return self.within(path, bracket)
+        if self.is_solved_by(Fraction(0)):
             return Fraction(0)
-    raise Unsettled("no solution was found: the two sides never cross", final=not backend.doubtful)
+        if troubles and len(troubles) == len(routes):
+            raise troubles[0]
+        raise Unsettled(NOT_FOUND, final=not self.backend.doubtful)
+
+
+def _nearby_fraction(x: Value) -> Fraction | None:
+    """A simple fraction that x may well be."""
+    if not math.isfinite(rounded := float(x)):
+        return None
+    simple = Fraction(rounded).limit_denominator(10**5)
+    return simple if abs(simple - rounded) < 1e-14 * max(1, abs(rounded)) < 1e-7 else None
 
 
 def root(scope: Scope, term: Term) -> Value:
@@ -126,5 +213,5 @@ def root(scope: Scope, term: Term) -> Value:
         return scope.one_by_one(term)
     inputs = tuple(scope.value(symbol) for symbol in term.inputs)
     if not is_exact(inputs):
-        return _root(scope, term)
-    return scope.backend.remember((term, inputs), lambda: _root(scope, term))
+        return Equation(scope, term).solve()
+    return scope.backend.remember((term, inputs), lambda: Equation(scope, term).solve())

@@ -6,13 +6,13 @@ import numpy as np
 
 from conecheck.numerics.backends.base import Backend
 from conecheck.numerics.terms import Term
-from conecheck.numerics.values import Value, each, is_array
+from conecheck.numerics.values import Value, each, is_array, is_complex
 
 Rule = Callable[["Scope", Term], Value]
 
 
 class Scope:
-    __slots__ = ("backend", "known", "own", "parent", "rank", "rule")
+    __slots__ = ("backend", "binder", "known", "moving", "own", "parent", "rank", "rough", "rule")
 
     def __init__(
         self,
@@ -21,6 +21,7 @@ class Scope:
         bindings: Mapping[Term, Value],
         parent: "Scope | None" = None,
         rank: int = 0,
+        binder: Term | None = None,
     ) -> None:
         self.backend = backend
         self.rule = rule
@@ -28,9 +29,16 @@ class Scope:
         self.own = bindings.keys()
         self.parent = parent
         self.rank = rank  # The number of array axes in use. A new variable takes new leading ones.
+        self.binder = binder  # The integral, function call or condition that opened the scope.
+        # Whether an integral around it wants only a bound here, and no digits.
+        self.rough: bool = parent is not None and parent.rough
+        # The symbols that move with the unknown of a root, while its continuity is being shown.
+        self.moving: frozenset[Term] = frozenset() if parent is None else parent.moving
 
-    def bind(self, bindings: Mapping[Term, Value], axes: int = 0) -> "Scope":
-        return Scope(self.backend, self.rule, bindings, self, self.rank + axes)
+    def bind(
+        self, bindings: Mapping[Term, Value], axes: int = 0, binder: Term | None = None
+    ) -> "Scope":
+        return Scope(self.backend, self.rule, bindings, self, self.rank + axes, binder)
 
     def value(self, term: Term) -> Value:
         scope = self
@@ -51,13 +59,20 @@ class Scope:
         """Whether the term depends on an array."""
         return self.rank > 0 and any(is_array(self.value(symbol)) for symbol in term.inputs)
 
+    def is_complex(self, term: Term) -> bool:
+        """Whether the term depends on a complex box, on which it must be shown to be analytic."""
+        return self.rough and any(is_complex(self.value(symbol)) for symbol in term.inputs)
+
+    def moves(self, term: Term) -> bool:
+        return not self.moving.isdisjoint(term.free)
+
     def one_by_one(self, term: Term) -> Value:
         """The term for each element of the arrays that it depends on."""
-        moving = [symbol for symbol in term.inputs if is_array(self.value(symbol))]
+        arrays = [symbol for symbol in term.inputs if is_array(self.value(symbol))]
 
         def at(*point: Value) -> Value:
-            bindings = dict(zip(moving, point, strict=True))
+            bindings = dict(zip(arrays, point, strict=True))
             return Scope(self.backend, self.rule, bindings, self).number(term)
 
-        result = each(at, *map(self.value, moving))
+        result = each(at, *map(self.value, arrays))
         return np.asarray(result, dtype=float) if self.backend.arrays else result

@@ -7,6 +7,9 @@ import sympy as sp
 
 from conecheck.derivations.nodes import Defined, Named
 
+ENGINES = {"cone_weights", "ConeMixture", "MirroredBand", "Area", "sign_flip_power"}
+COSTLY = {"Series", "Integral", "Root", "Call", *ENGINES}
+
 
 @dataclass(eq=False)
 class Term:
@@ -16,17 +19,15 @@ class Term:
     free: frozenset["Term"] = frozenset()
 
     @cached_property
-    def longest_number(self) -> int:
-        """The most bits that it takes to tell a rational in the term from its neighbours."""
-        if self.op == "Rational":
-            return min(self.expr.p.bit_length(), self.expr.q.bit_length())
-        return max((part.longest_number for part in self.args), default=0)
-
-    @cached_property
     def operations(self) -> frozenset[str]:
         """The kinds of node in the term, and in the definitions of its functions."""
         inner = [lower(self.expr.general())] if isinstance(self.expr, Defined) else []
         return frozenset({self.op}).union(*(part.operations for part in (*self.args, *inner)))
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether its value takes a loop or an engine."""
+        return not self.operations.isdisjoint(COSTLY)
 
     @cached_property
     def inputs(self) -> tuple["Term", ...]:

@@ -47,6 +47,13 @@ def is_infinite(value: Value) -> bool:
     return isinstance(value, float) and math.isinf(value)
 
 
+def is_complex(value: Value) -> bool:
+    """Whether it is or holds a complex box."""
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and acb in map(type, value.flat)
+    return any(map(is_complex, value)) if isinstance(value, tuple) else isinstance(value, acb)
+
+
 def is_exact(value: Value) -> bool:
     if isinstance(value, tuple):
         return all(map(is_exact, value))

@@ -6,15 +6,29 @@ from fractions import Fraction
 from functools import cache, reduce
 from importlib import import_module
 
+import numpy as np
 import sympy as sp
+from flint import arb
+from sympy.core.function import AppliedUndef
 
+from conecheck.derivations.distributions import t_sf
 from conecheck.derivations.errors import InputError
-from conecheck.derivations.nodes import Defined
-from conecheck.numerics import arithmetic, cases, linear, roots, series
-from conecheck.numerics.backends.base import Backend
+from conecheck.derivations.nodes import Defined, Node
+from conecheck.numerics import (
+    arithmetic,
+    cases,
+    continuity,
+    integrals,
+    intervals,
+    linear,
+    literals,
+    roots,
+    series,
+)
+from conecheck.numerics.backends.base import Backend, Unenclosed
 from conecheck.numerics.logarithms import through_logarithms
 from conecheck.numerics.scope import Rule, Scope
-from conecheck.numerics.terms import Term, lower
+from conecheck.numerics.terms import ENGINES, Term, lower
 from conecheck.numerics.values import Value
 
 
@@ -29,6 +43,44 @@ def _function(scope: Scope, term: Term) -> Value:
     return arithmetic.function(scope.backend, term.op, *_numbers(scope, term))
 
 
+def _float(scope: Scope, term: Term) -> Value:
+    backend = scope.backend
+    if (decimal := literals.short_decimal(term.expr)) is not None:
+        backend.notes.add("each Float is read as the short decimal that it shows")
+        return decimal
+    note = f"{term.expr} is a Float that has been rounded; write it with sympy.Rational"
+    backend.weaken("converged", final=True, note=note)
+    return backend.widen(*map(backend.number, literals.rounded(term.expr)))
+
+
+def _power(scope: Scope, term: Term) -> Value:
+    x, y = _numbers(scope, term)
+    is_whole = type(y) is Fraction and y.denominator == 1
+    is_at_edge = type(x) is arb and not is_whole and x.contains(0)
+    if is_at_edge and intervals.bounds(scope, term.args[0]).low >= 0:
+        x = x.nonnegative_part()
+    return arithmetic.power(scope.backend, x, y)
+
+
+def _arc(scope: Scope, term: Term) -> Value:
+    """asin or acos. They are monotone, so a ball that rounding took past 1 is cut back to it."""
+    backend, (x,) = scope.backend, _numbers(scope, term)
+    if type(x) is arb and x.is_finite() and not -1 < x < 1:
+        low, high = intervals.bounds(scope, term.args[0])
+        if -1 <= low <= high <= 1:
+            ends = max(x.lower(), arb(-1)), min(x.upper(), arb(1))
+            return backend.hull([backend.apply(term.op, end) for end in ends])
+    return arithmetic.function(backend, term.op, x)
+
+
+def _step(scope: Scope, term: Term) -> Value:
+    """ceiling or sign, which are continuous on a ball if they are constant on it."""
+    value = _function(scope, term)
+    if scope.moving and not all(x.is_exact() for x in np.ravel(scope.backend.lift(value))):
+        continuity.cross(scope, term)
+    return value
+
+
 def _product(scope: Scope, term: Term) -> Value:
     if scope.backend.arrays:
         term = lower(through_logarithms(term.expr))
@@ -38,7 +90,13 @@ def _product(scope: Scope, term: Term) -> Value:
 
 
 def _tail(scope: Scope, term: Term) -> Value:
-    return arithmetic.tail(scope.backend, term.op, *_numbers(scope, term))
+    backend, values = scope.backend, _numbers(scope, term)
+    if scope.moving:
+        balls = [np.ravel(backend.lift(value)) for value in values]
+        points, shapes = np.hstack(balls[: len(balls) // 2]), np.hstack(balls[len(balls) // 2 :])
+        if any(a == 0 for a in shapes) and any(backend.sign(x) is None for x in points):
+            continuity.cross(scope, term)  # A point mass.
+    return arithmetic.tail(backend, term.op, *values)
 
 
 def _extreme(scope: Scope, term: Term) -> Value:
@@ -46,12 +104,16 @@ def _extreme(scope: Scope, term: Term) -> Value:
     return reduce(lambda x, y: arithmetic.function(scope.backend, name, x, y), values)
 
 
+class rgamma(Node):
+    """1 / gamma(x), which is 0 where gamma has a pole."""
+
+
 _x, _y = sp.symbols("x y")
 BY_GAMMA = {
     sp.factorial: ((_x,), sp.gamma(_x + 1)),
     sp.beta: ((_x, _y), sp.gamma(_x) * sp.gamma(_y) / sp.gamma(_x + _y)),
     sp.RisingFactorial: ((_x, _y), sp.gamma(_x + _y) / sp.gamma(_x)),
-    sp.binomial: ((_x, _y), sp.gamma(_x + 1) / (sp.gamma(_y + 1) * sp.gamma(_x - _y + 1))),
+    sp.binomial: ((_x, _y), sp.gamma(_x + 1) * rgamma(_y + 1) * rgamma(_x - _y + 1)),
 }
 
 
@@ -69,7 +131,14 @@ def _defined(scope: Scope, term: Term) -> Value:
     if term.op in scope.backend.functions:
         return _function(scope, term)
     parameters, body = _definition(term.expr.func)
-    return scope.bind(dict(zip(parameters, scope.values(term), strict=True))).value(body)
+    bindings = dict(zip(parameters, scope.values(term), strict=True))
+    inner = scope.bind(bindings, binder=term if isinstance(term.expr, Defined) else None)
+    if isinstance(term.expr, t_sf):  # Its two cases join.
+        inner.moving = frozenset()
+    elif scope.moving:
+        pairs = zip(parameters, term.args, strict=True)
+        inner.moving = frozenset(parameter for parameter, x in pairs if scope.moves(x))
+    return inner.value(body)
 
 
 def _elsewhere(module: str, name: str) -> Rule:
@@ -81,27 +150,31 @@ def _elsewhere(module: str, name: str) -> Rule:
 
 RULES: dict[str, Rule] = {
     "Rational": lambda scope, term: Fraction(term.expr.p, term.expr.q),
-    "Float": lambda scope, term: Fraction(str(term.expr)),
+    "Float": _float,
     "Pi": lambda scope, term: scope.backend.pi(),
     "Exp1": lambda scope, term: scope.backend.apply("exp", arithmetic.ONE),
     "Infinity": lambda scope, term: math.inf,
     "NegativeInfinity": lambda scope, term: -math.inf,
     "Add": lambda scope, term: arithmetic.add(scope.backend, _numbers(scope, term)),
     "Mul": _product,
-    "Pow": lambda scope, term: arithmetic.power(scope.backend, *_numbers(scope, term)),
+    "Pow": _power,
     "positive_part": lambda scope, term: arithmetic.function(
         scope.backend, "max", *_numbers(scope, term), arithmetic.ZERO
     ),
-    **dict.fromkeys(("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan"), _function),
-    **dict.fromkeys(("gamma", "loggamma", "Abs", "sign", "ceiling", "norm_sf"), _function),
+    **dict.fromkeys(("exp", "log", "sin", "cos", "tan", "atan"), _function),
+    **dict.fromkeys(("asin", "acos"), _arc),
+    **dict.fromkeys(("sign", "ceiling"), _step),
+    **dict.fromkeys(("gamma", "rgamma", "loggamma", "Abs", "norm_sf"), _function),
     **{function.__name__: _defined for function in BY_GAMMA},
     **dict.fromkeys(("log_power", "sign_power", "log_beta"), _function),
     **dict.fromkeys(("Max", "Min"), _extreme),
     **dict.fromkeys(("gamma_sf", "gamma_cdf", "beta_ratio"), _tail),
     "Piecewise": cases.piecewise,
+    "Given": cases.given,
+    "Requirement": cases.requirement,
     "Proved": lambda scope, term: scope.value(term.args[0]),
     "Series": series.series,
-    "Integral": series.integral,
+    "Integral": integrals.integral,
     "Root": roots.root,
     **dict.fromkeys(("Over", "Each"), linear.over),
     "vector": lambda scope, term: tuple(scope.values(term)),
@@ -117,13 +190,19 @@ RULES: dict[str, Rule] = {
 }
 
 
+# These have no version for complex boxes.
+REAL_ONLY = {"Root", "Call", "inverse", "inverse_sqrt", "det", *ENGINES}
+
+
 def _rule(scope: Scope, term: Term) -> Value:
     if isinstance(term.expr, Defined):
         return _defined(scope, term)
     if term.op == "Symbol":
         raise InputError(f"no value is given for {term.expr.name}")
-    if term.op not in RULES or isinstance(term.expr, sp.Integral):
+    if term.op not in RULES or isinstance(term.expr, sp.Integral | AppliedUndef):
         raise InputError(f"conecheck cannot evaluate SymPy's {term.op}")
+    if term.op in REAL_ONLY and scope.is_complex(term):
+        raise Unenclosed("Arb cannot bound an integrand with a root or an engine in it", final=True)
     return RULES[term.op](scope, term)
 
 

@@ -11,6 +11,8 @@ from typing import Any
 import sympy as sp
 
 from conecheck.derivations.errors import InputError, PrecisionError, unknown
+from conecheck.derivations.formula import Formula
+from conecheck.numerics import solutions
 from conecheck.numerics.estimate import Estimate
 from conecheck.numerics.evaluate import ENGINES, MAX_DIGITS, check_digits, estimate
 from conecheck.verify import parallel, slips, verdicts
@@ -85,9 +87,29 @@ def _fit(entry: Entry, recipe: Recipe, true: Estimate) -> Fit | None:
     return verdicts.normal_fit(entry.printed, value, math.hypot(se, true.radius))
 
 
-def _judge(entry: Entry, recipe: Recipe, digits: int, engine: str) -> _Outcome:
+def _nearest(entry: Entry, recipe: Recipe, expr: sp.Expr, inputs: Any) -> solutions.Solution:
+    """Of the solutions of a user's equation, the one that the printed value stands for."""
+    if not (recipe.solve or isinstance(recipe.formula, Formula)):
+        return solutions.Solution(expr)
     printed = entry.printed
+    scale = Fraction(printed.scale)
+    if entry.scale != "1":
+        scale *= _rational(_best(recipe.closed(entry.scale), {}, 40, "arb")[0]) or 1
+    return solutions.choose(expr, inputs, (printed.value / scale, printed.unit / abs(scale)))
+
+
+def _judge(entry: Entry, recipe: Recipe, digits: int, engine: str) -> _Outcome:
     expr, inputs = recipe.problem()
+    solution = _nearest(entry, recipe, expr, inputs)
+    outcome = _compare(entry, recipe, solution.expr, inputs, digits, engine)
+    notes = (outcome.reason, *solution.notes, *(outcome.true.notes if outcome.true else ()))
+    return replace(outcome, reason="; ".join(filter(None, notes)) or None)
+
+
+def _compare(
+    entry: Entry, recipe: Recipe, expr: sp.Expr, inputs: Any, digits: int, engine: str
+) -> _Outcome:
+    printed = entry.printed
     if entry.scale != "1" or printed.scale != 1:
         expr = sp.Mul(recipe.closed(entry.scale), printed.scale, expr, evaluate=False)
     try:
@@ -170,6 +192,19 @@ def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cel
         replace(cell, slip=suggested.get(entry.place))
         for entry, cell in zip(table.entries, cells, strict=True)
     ]
+
+
+def with_reasons(table: Table, cells: Sequence[Cell]) -> Table:
+    """The table with a note for each kind of reason that is given with a verdict."""
+    kinds: dict[str, list[str]] = {}
+    for entry, cell in zip(table.entries, cells, strict=True):
+        if cell.reason and cell.verdict != "undecided":
+            kind = cell.reason.partition(", near")[0]
+            kinds.setdefault(kind, []).append(f"{entry.where}: {cell.reason}")
+    notes = []
+    for first, *more in kinds.values():
+        notes.append(f"{first}. Cells like it: {len(more)}." if more else f"{first}.")
+    return replace(table, notes=(*table.notes, *notes))
 
 
 def audit(

@@ -11,6 +11,7 @@ import sympy as sp
 from conecheck.derivations import catalogue
 from conecheck.derivations.errors import InputError, shorten
 from conecheck.derivations.formula import Formula
+from conecheck.derivations.guards import guarded
 from conecheck.derivations.nodes import Root
 from conecheck.numerics import inputs, parse
 
@@ -120,7 +121,7 @@ class Recipe:
             return _closed(sides[0]), {}
         if not any(side.has(sp.Symbol(self.solve)) for side in sides):
             raise InputError(f"the equation does not contain {shorten(self.solve)!r}")
-        limits = self.closed(f"[{self.between}]").args if self.between else (-sp.oo, sp.oo)
+        limits = self.expand(f"[{self.between}]").args if self.between else (-sp.oo, sp.oo)
         if len(limits) != 2:
             raise InputError("between takes two limits, as in 0,1")
         return _closed(Root(*sides, sp.Symbol(self.solve), *limits)), {}
@@ -129,7 +130,7 @@ class Recipe:
 def _closed(expr: sp.Expr) -> sp.Expr:
     if loose := expr.free_symbols:
         raise InputError(f"{shorten(min(map(str, loose)))!r} is not a number or a known name")
-    return expr
+    return guarded(expr)
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,14 @@ from conecheck.derivations.formula import Formula
 from conecheck.numerics import inputs
 from conecheck.numerics.evaluate import approximate, closest, estimate
 from conecheck.numerics.values import deep, leaves
-from conecheck.verify import points
+from conecheck.verify import points, tails
 from conecheck.verify.checks import Check, Outcome, Settings, verdict
 from conecheck.verify.oracles.precise import PRECISE
 from conecheck.verify.oracles.registry import oracles
 
 Reference = tuple[points.Point, dict[sp.Symbol, Any], np.ndarray]
 PRECISE_DIGITS = 25
+TAIL_POINTS = 16
 
 
 def reference(formula: Formula, point: points.Point) -> Reference:
@@ -98,7 +99,7 @@ def _to_many_digits(formula: Formula, settings: Settings) -> Outcome:
 
 def _in_enclosure(formula: Formula, settings: Settings) -> Outcome:
     values = inputs.bind(formula, points.example(formula))
-    by_mpmath = leaves(closest(formula.working, values, 14, "mpmath"))
+    by_mpmath = leaves(closest(formula.working, values, 14, "mpmath", confirm=False))
     by_arb = leaves(closest(formula.working, values, 6, "arb"))
     pairs = list(zip(by_mpmath, by_arb, strict=True))
     inside = all(ball.lower <= value.upper and value.lower <= ball.upper for value, ball in pairs)
@@ -111,6 +112,16 @@ def _in_enclosure(formula: Formula, settings: Settings) -> Outcome:
     return verdict(
         inside, f"mpmath's {value.text(14)} {relation} Arb's {ball!r} at {formula.example}"
     )
+
+
+def _tails_hold(formula: Formula, settings: Settings) -> Outcome:
+    at, tested = tails.places(formula, settings.scaled(TAIL_POINTS), settings.seed), 0
+    for bound in tails.bounds(formula):
+        remainders = list(bound.remainders(formula, at))
+        if breach := bound.breach(remainders):
+            return verdict(False, breach)
+        tested += len(remainders) * len(tails.CUTS)
+    return verdict(tested > 0, f"what follows is within its bound at {tested} cuts")
 
 
 def _verbatim_fails(formula: Formula, number: int, settings: Settings) -> Outcome:
@@ -132,5 +143,7 @@ def checks(formula: Formula) -> Iterator[Check]:
     if formula.id in PRECISE:
         yield check("digits", _to_many_digits)
     yield check("enclosure", _in_enclosure)
+    if tails.is_cut(formula):
+        yield check("tails", _tails_hold)
     for number in range(1, len(formula.errata) + 1):
         yield check(f"erratum{number}", _verbatim_fails, number)

@@ -4,7 +4,7 @@ import signal
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -16,7 +16,7 @@ from conecheck.derivations.formula import Formula
 from conecheck.derivations.nodes import Integral, Root, Series, rebuilt, unfold
 from conecheck.numerics import inputs
 from conecheck.numerics.evaluate import approximate
-from conecheck.verify import comparisons, points
+from conecheck.verify import comparisons, points, tails
 from conecheck.verify.checks import Settings
 from conecheck.verify.oracles.registry import oracles
 
@@ -151,4 +151,37 @@ def tally(id: str, share: float = 1, seed: int = 0) -> tuple[Counter[str], list[
         if fate != "caught":
             lines.append(f"{fate}: {id}, {mutant}")
         counts[fate] += 1
+    return counts, lines
+
+
+def _bound_mutants(bound: tails.Bound) -> Iterator[Mutant]:
+    yield Mutant("constant", sp.Symbol("bound"), sp.Symbol("a tenth of it"), bound.expr / 10)
+    later = _replaced(bound.expr, {bound.variable: bound.variable + 4})
+    yield Mutant("shift", bound.variable, bound.variable + 4, later)
+    for node in _subexpressions(bound.expr):
+        if node.has(bound.variable):
+            for kind, new in _local(node):
+                yield Mutant(kind, node, new, _replaced(bound.expr, {node: new}))
+
+
+def tally_of_bounds(id: str) -> tuple[Counter[str], list[str]]:
+    """The same for the mutants of a formula's tail bounds, and its default `tails` check.
+
+    A mutant that passes is "still a bound" if it also holds at five times as many points.
+    """
+    formula = catalogue.find(id)
+    counts: Counter[str] = Counter()
+    lines = []
+    for bound in tails.bounds(formula):
+        usual, wider = (
+            list(bound.remainders(formula, tails.places(formula, count, seed)))
+            for count, seed in ((comparisons.TAIL_POINTS, 0), (5 * comparisons.TAIL_POINTS, 1))
+        )
+        for mutant in _bound_mutants(bound):
+            spoiled = replace(bound, expr=mutant.expr)
+            fate = "caught"
+            if not spoiled.breach(usual):
+                fate = "missed" if spoiled.breach(wider) else "still a bound"
+                lines.append(f"{fate}: {id}, {mutant}")
+            counts[fate] += 1
     return counts, lines

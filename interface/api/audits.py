@@ -184,5 +184,5 @@ def audit(
     }
     stated |= {"digits": digits, "engine": engine, **asdict(options)}
     call = [*names, *(f"{key}={value!r}" for key, value in stated.items() if value)]
-    parts = tuple(map(Audited, found, cells))
+    parts = tuple(map(Audited, map(engine_of_audit.with_reasons, found, cells), cells))
     return Audit(parts, digits, f"conecheck.audit({', '.join(call)})")

@@ -1,8 +1,8 @@
 """Formulas that can be called."""
 
 import warnings
-from dataclasses import fields
-from functools import cache
+from dataclasses import fields, replace
+from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
@@ -11,7 +11,8 @@ from mpmath import mpf
 from conecheck.derivations import catalogue, printing
 from conecheck.derivations import formula as record
 from conecheck.derivations.errors import InputError, PrecisionError
-from conecheck.numerics import evaluate, inputs
+from conecheck.derivations.guards import guarded
+from conecheck.numerics import evaluate, inputs, solutions
 from conecheck.numerics.estimate import Estimate
 from conecheck.numerics.values import deep, leaves
 
@@ -30,6 +31,11 @@ class Formula(record.Formula):
         if taken := [name for name in self.names if name in OPTIONS]:
             raise InputError(f"a parameter cannot be called {taken[0]}")
 
+    @cached_property
+    def working(self) -> sp.Expr:
+        """The expression that is evaluated, with each distribution held to its domain."""
+        return guarded(super().working)
+
     def __call__(
         self,
         *args: Any,
@@ -40,8 +46,9 @@ class Formula(record.Formula):
     ) -> mpf | list[Any]:
         """The value to so many significant digits, or a PrecisionError; a list for a vector.
 
-        The default is 20 digits. A method that cannot give 20 then gives what it can, and warns.
-        `verbatim` evaluates what our copy of the paper prints: True or the erratum's number.
+        It is an mpf that prints with those digits. The default is 20; a method that cannot give 20
+        then gives what it can, and warns. `verbatim` evaluates what our copy of the paper prints:
+        True or the erratum's number.
         """
         try:
             result = self._estimate(args, given, digits, engine, verbatim)
@@ -49,20 +56,24 @@ class Formula(record.Formula):
             if digits is not None or not is_partial(shortfall):
                 raise
             warnings.warn(f"{self.id}: {shortfall}", stacklevel=2)
-            result = shortfall.best
+            result = deep(lambda part: part.vouched(DEFAULT_DIGITS), shortfall.best)
+        for note in leaves(result)[0].notes:
+            if note.startswith((evaluate.UNCONFIRMED, solutions.OTHERS)):
+                warnings.warn(f"{self.id}: {note}", stacklevel=2)
         return as_lists(deep(lambda part: part.value, result))
 
     def certify(
         self, *args: Any, digits: int | None = None, verbatim: bool | int = False, **given: Any
     ) -> Estimate | list[Any]:
-        """A rigorous enclosure, with `value`, `radius`, `lower` and `upper`."""
+        """A rigorous enclosure, with `value`, `radius`, `lower`, `upper` and `notes`."""
         return as_lists(proven(self, self._estimate(args, given, digits, "arb", verbatim)))
 
     def simulate(self, *, draws: int, seed: int = 0, **given: Any) -> Estimate | list[Any]:
         """For the `cone.*` formulas: a seeded estimate, whose `radius` is its standard error."""
         from conecheck.numerics.cone.simulation import simulate
 
-        return as_lists(simulate(self.id, inputs.bind(self, given), draws, seed))
+        found = simulate(self.id, inputs.bind(self, given), draws, seed)
+        return as_lists(deep(lambda part: part.vouched(DEFAULT_DIGITS), found))
 
     def _estimate(
         self, args: Any, given: dict[str, Any], digits: int | None, engine: str, verbatim: int
@@ -71,7 +82,13 @@ class Formula(record.Formula):
         if len(args) > len(self.names) or set(self.names[: len(args)]) & set(given):
             raise InputError(f"{self.id} takes {', '.join(self.names)}, each once")
         values = inputs.bind(self, dict(zip(self.names, args, strict=False)) | given)
-        return evaluate.estimate(chosen(self, verbatim), values, digits, engine)
+        expr = chosen(self, verbatim)
+        found = evaluate.estimate(expr, values, digits, engine)
+        notes = self._other_solutions(expr, values)
+        return deep(lambda x: replace(x, notes=x.notes + notes).vouched(digits), found)
+
+    def _other_solutions(self, expr: sp.Expr, values: evaluate.Inputs) -> tuple[str, ...]:
+        return solutions.choose(expr, values).notes
 
     def __str__(self) -> str:
         return "\n".join(printing.text_lines(f"{self.id}({', '.join(self.names)})", self.expr))
@@ -80,6 +97,15 @@ class Formula(record.Formula):
         lines = printing.latex_lines(printing.latex_name(self.id), self.expr)
         rows = r" \\ ".join(f"{left} &= {right}" for left, right in lines)
         return rf"$$\begin{{aligned}} {rows} \end{{aligned}}$$"
+
+
+class _Bundled(Formula):
+    """Its domain keeps each distribution inside its own, and its equations have one solution."""
+
+    working = record.Formula.working
+
+    def _other_solutions(self, expr: sp.Expr, values: evaluate.Inputs) -> tuple[str, ...]:
+        return ()
 
 
 def chosen(formula: record.Formula, verbatim: int) -> sp.Expr:
@@ -101,10 +127,10 @@ def is_partial(shortfall: PrecisionError) -> bool:
 
 
 def proven(formula: record.Formula, result: Any) -> Any:
-    if any(part.evidence != "proven" for part in leaves(result)):
-        raise PrecisionError(
-            f"{formula.id} has no rigorous enclosure here, only an error estimate", result
-        )
+    for part in leaves(result):
+        if part.evidence != "proven":
+            cause = f"{formula.id} has no rigorous enclosure here, only an error estimate"
+            raise PrecisionError(part.with_notes(cause), result)
     return result
 
 
@@ -115,7 +141,7 @@ def as_lists(value: Any) -> Any:
 @cache
 def _public(id: str) -> Formula:
     found = catalogue.find(id)
-    return Formula(**{f.name: getattr(found, f.name) for f in fields(found) if f.init})
+    return _Bundled(**{f.name: getattr(found, f.name) for f in fields(found) if f.init})
 
 
 def formula(id: "str | Formula") -> Formula:

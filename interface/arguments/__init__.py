@@ -13,7 +13,7 @@ def build() -> Parser:
     parser = Parser(
         prog="conecheck",
         description="Checked formulas and tables for one-sided and order-restricted tests.",
-        epilog="Exit 0: done. Exit 1: a check failed. Exit 2: bad input.",
+        epilog="Exit 0: done. Exit 1: a check failed. Exit 2: bad input. Exit 70: our fault.",
     )
     parser.add_argument("--version", action="version", version=f"conecheck {__version__}")
     group = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)

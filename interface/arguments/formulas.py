@@ -28,7 +28,7 @@ def _audit(group: Any) -> None:
     add("--formula", metavar="ID", help="the formula that it tabulates")
     add("--expr", help='or an expression, or an equation "LHS = RHS"')
     add("--solve", metavar="NAME", help="the unknown of the equation")
-    add("--between", metavar="LOW,HIGH", help="where to look for it (default: positive first)")
+    add("--between", metavar="LOW,HIGH", help="where to look for it (default: anywhere)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="fix a parameter")
     add("--across", metavar="NAME", help="read a grid whose columns are values of NAME")
     add("--scale", metavar="FACTOR", help="the table prints the value times this")

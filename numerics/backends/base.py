@@ -1,8 +1,10 @@
 """What a back end provides, and what it records about one pass over an expression."""
 
+import math
 from abc import ABC, abstractmethod
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
 
@@ -12,18 +14,56 @@ from conecheck.numerics.values import Ramp, Value, each
 
 EVIDENCE = ("proven", "converged", "simulated")  # From the strongest to the weakest.
 MAX_TERMS = 5_000_000
+NOT_FINITE = "the expression has no finite real value here"
 
 
 class Unsettled(ArithmeticError):
     """This pass has no value. One at a higher precision may, unless `final`."""
+
+    passes = 100  # The most that are worth making, this one included.
 
     def __init__(self, reason: str, final: bool = False) -> None:
         super().__init__(reason)
         self.final = final
 
 
+class Unconverged(Unsettled):
+    """A long search failed. More precision is dear, and seldom helps."""
+
+    passes = 2
+
+
+class Undefined(Unsettled):
+    """There is certainly no value."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason, final=True)
+
+
+class BadInput(Undefined):
+    """There is no value, and the fault is the caller's. The driver makes it an InputError."""
+
+
+class Unenclosed(Unconverged):
+    """Arb has no way to enclose the value, though there may be one."""
+
+
+@dataclass(frozen=True)
+class Integrand:
+    """A function on [0, 1]. `at(t, rough)` need give only a bound if `rough` is true.
+
+    `rank` is the number of array axes in use, and `rough` says that a bound on the whole will do.
+    `summands` are parts of it in which a narrow peak may hide.
+    """
+
+    at: Callable[[Value, bool], Value]
+    rank: int
+    rough: bool
+    summands: Sequence[Callable[[Value], Value]]
+
+
 # What is remembered, and how much of it: ordinary values, then bulky ones.
-_MEMORIES: list[tuple[OrderedDict[Hashable, tuple[Value, str, bool]], int]] = [
+_MEMORIES: list[tuple[OrderedDict[Hashable, tuple[Value, str, bool, set[str]]], int]] = [
     (OrderedDict(), 4096),
     (OrderedDict(), 6),
 ]
@@ -34,6 +74,7 @@ class Backend(ABC):
 
     functions: ClassVar[dict[str, Callable[..., Value]]]
     arrays = False  # Whether the functions take whole arrays.
+    rigorous = False  # Whether its numbers are balls.
     evidence = "converged"
 
     def __init__(self, bits: int, digits: int) -> None:
@@ -42,6 +83,10 @@ class Backend(ABC):
         self.effort = bits  # The precision for engines that do their own arithmetic.
         self.final = False  # Whether a method has given all the digits that it can.
         self.doubtful = False  # Whether rounding may have decided a sign.
+        self.notes: set[str] = set()  # What the value rests on, or why its evidence is weak.
+        self.work = 0  # Values of integrands and equations, and terms of series by the dozen.
+        self.budget = math.inf
+        self.cuts_on_boxes = 0  # See `ball_quadrature`.
 
     @abstractmethod
     def number(self, exact: Fraction) -> Value: ...
@@ -62,14 +107,22 @@ class Backend(ABC):
         """x, known only to within ±error."""
 
     @abstractmethod
-    def integrate(self, f: Callable[[Value], Value], rank: int) -> Value:
-        """The integral over [0, 1]. `rank` is the number of array axes that are in use."""
+    def integrate(self, f: Integrand) -> Value: ...
 
     @abstractmethod
     def to_ball(self, x: Value) -> Any: ...
 
     @abstractmethod
     def from_ball(self, ball: Any) -> Value: ...
+
+    def glance(self, f: Integrand, floor: Value) -> Value:
+        """The integral from little work, to hold against the floor."""
+        return self.integrate(f)
+
+    def spend(self, work: int = 1) -> None:
+        self.work += work
+        if self.work > self.budget:
+            raise Unsettled("the value needs too much work", final=True)
 
     def add(self, values: Sequence[Value]) -> Value:
         return sum(values[1:], values[0])
@@ -93,9 +146,11 @@ class Backend(ABC):
             return each(lambda *xs: function(self, *map(lift, xs)), *values)
         return function(self, *map(lift, values))
 
-    def weaken(self, evidence: str, final: bool = False) -> None:
+    def weaken(self, evidence: str, final: bool = False, note: str = "") -> None:
         self.evidence = max(self.evidence, evidence, key=EVIDENCE.index)
         self.final |= final
+        if note:
+            self.notes.add(note)
 
     @property
     def key(self) -> Hashable:
@@ -105,16 +160,18 @@ class Backend(ABC):
         """A costly value that other evaluations in this process may want again."""
         key, (memory, room) = (self.key, key), _MEMORIES[bulky]
         if key not in memory:
-            before = self.evidence, self.final
-            self.evidence, self.final = type(self).evidence, False
+            evidence, final, notes = self.evidence, self.final, self.notes
+            self.evidence, self.final, self.notes = type(self).evidence, False, set()
             try:
-                memory[key] = compute(), self.evidence, self.final
+                memory[key] = compute(), self.evidence, self.final, self.notes
             finally:
-                self.weaken(*before)
+                self.weaken(evidence, final)
+                self.notes = notes
             if len(memory) > room:
                 memory.popitem(last=False)
-        value, evidence, final = memory[key]
+        value, evidence, final, notes = memory[key]
         self.weaken(evidence, final)
+        self.notes |= notes
         return value
 
 

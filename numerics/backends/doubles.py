@@ -1,7 +1,6 @@
 """The float64 back end: quick, vectorised, and with no promise about its digits."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, ClassVar
 
@@ -9,7 +8,7 @@ import numpy as np
 from flint import arb
 from scipy import special
 
-from conecheck.numerics.backends.base import Backend, Unsettled
+from conecheck.numerics.backends.base import Backend, Integrand, Unsettled
 from conecheck.numerics.values import Ramp, Value
 
 
@@ -56,6 +55,7 @@ class Doubles(Backend):
         "max": np.maximum,
         "min": np.minimum,
         "gamma": special.gamma,
+        "rgamma": special.rgamma,
         "ceiling": np.ceil,
         "loggamma": special.gammaln,
         "RisingFactorial": special.poch,
@@ -103,10 +103,10 @@ class Doubles(Backend):
     def widen(self, x: Value, error: Value) -> Value:
         return x
 
-    def integrate(self, f: Callable[[Value], Value], rank: int) -> Value:
+    def integrate(self, f: Integrand) -> Value:
         def partial(level: int) -> Value:
-            t, weights = (part.reshape(-1, *[1] * rank) for part in tanh_sinh(level))
-            terms = weights * f(t)
+            t, weights = (part.reshape(-1, *[1] * f.rank) for part in tanh_sinh(level))
+            terms = weights * f.at(t, False)
             # Next to the ends the integrand may overflow where its weight is next to nothing.
             return np.where(np.isfinite(terms) | (weights > 1e-11), terms, 0).sum(axis=0)
 

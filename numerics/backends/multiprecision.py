@@ -1,13 +1,15 @@
 """The mpmath back end.
 
 mpmath carries no error bounds, so the driver makes two passes at different precisions and compares
-them. Rounding error shows as a difference by itself. Every other doubt is made to show: the two
-passes lean in opposite directions on a truncated tail, a total cancellation or an engine's error.
+them. Two roundings can agree, as when both make 1 of 1 + 1e-40. So every inexact result is moved
+in its last bits, and the two passes lean in opposite directions on a sum, a truncated tail or an
+engine's error. That gives an estimate, which the driver has Arb confirm.
 """
 
 import math
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,7 +17,7 @@ from flint import arb
 from mpmath import mp, mpf
 
 from conecheck.numerics.backends import mp_quadrature, mp_tails
-from conecheck.numerics.backends.base import Backend, Unsettled
+from conecheck.numerics.backends.base import NOT_FINITE, Backend, Integrand, Unsettled
 from conecheck.numerics.values import Value, each
 
 
@@ -23,6 +25,8 @@ def _real(function: Callable[..., Any], any_size: int = 0) -> Callable[..., mpf]
     """A function that must give a real number. Its first `any_size` arguments may be huge."""
 
     def checked(backend: "Multiprecision", *values: mpf) -> mpf:
+        if float in map(type, values):
+            raise Unsettled(NOT_FINITE)
         if any(backend.size(value) > 20_000 for value in values[any_size:]):
             raise Unsettled("a number is too large to work with", final=True)
         try:
@@ -30,27 +34,28 @@ def _real(function: Callable[..., Any], any_size: int = 0) -> Callable[..., mpf]
         except (ZeroDivisionError, ValueError):
             result = mp.nan
         if not isinstance(result, mpf) or not mp.isfinite(result):
-            raise Unsettled("the expression has no finite real value here")
-        return result
+            raise Unsettled(NOT_FINITE)
+        return result * backend.nearly_one
 
     return checked
 
 
-def _flat_at_one(function: Callable[[mpf], mpf]) -> Callable[..., mpf]:
-    """A function that is 0 at 1, where an argument that was rounded to 1 has lost everything."""
-    checked = _real(function, 1)
-    return lambda backend, x: checked(backend, 1 - mp.eps if x == 1 else x)
+def _power(x: mpf, y: mpf) -> mpf:
+    # The rounding of x alone would send the power to 0 or to infinity, in both passes alike.
+    if mp.mag(y) > mp.prec - 10 and x != 1 and abs(x - 1) < mp.sqrt(mp.eps):
+        raise Unsettled("a power needs more precision")
+    return mp.power(x, y)
 
 
 class Multiprecision(Backend):
     functions: ClassVar = {
-        **{name: _real(getattr(mp, name)) for name in ("exp", "sin", "cos", "tan", "gamma")},
-        **{name: _real(getattr(mp, name), 1) for name in ("sqrt", "asin", "atan", "power")},
-        **{name: _flat_at_one(getattr(mp, name)) for name in ("log", "acos")},
+        **{name: _real(getattr(mp, name)) for name in ("exp", "sin", "cos", "tan")},
+        **{name: _real(getattr(mp, name)) for name in ("gamma", "rgamma", "loggamma")},
+        **{name: _real(getattr(mp, name), 1) for name in ("sqrt", "log", "asin", "acos", "atan")},
         **{name: _real(getattr(mp_tails, name)) for name in ("norm_sf", "beta_ratio")},
         **{name: _real(getattr(mp_tails, name)) for name in ("gamma_sf", "gamma_cdf")},
-        "loggamma": _real(mp.loggamma),
-        "ceiling": _real(mp.ceil),
+        "power": _real(_power, 1),
+        "ceiling": lambda _, x: mp.ceil(x),
         "Abs": lambda _, x: abs(x),
         "sign": lambda _, x: mp.sign(x),
         "max": lambda _, x, y: max(x, y),
@@ -61,46 +66,65 @@ class Multiprecision(Backend):
         super().__init__(bits, digits)
         self.effort = effort
         self.lean = lean
+        with mp.workprec(bits):
+            # It shrinks what it multiplies, so that a sine or a probability stays in its range.
+            self.nearly_one = 1 - mp.ldexp(1, 1 - bits)
 
     @property
     def key(self) -> Hashable:
         return super().key, self.effort, self.lean
 
     def number(self, exact: Fraction) -> mpf:
-        return mpf(exact.numerator) / exact.denominator
+        top, bottom = exact.numerator, exact.denominator
+        value = mpf(top) / bottom
+        is_exact = bottom.bit_count() == 1 and top.bit_length() <= self.bits
+        return value if is_exact else value * self.nearly_one
 
     def pi(self) -> mpf:
         return +mp.pi
 
     def add(self, values: Sequence[Value]) -> Value:
+        if np.ndarray in map(type, values):
+            return each(lambda *numbers: self.add(numbers), *values)
         total = super().add(values)
-        if isinstance(total, np.ndarray):
-            return total
+        if float in map(type, values):
+            return float(total)
         largest = max(map(self.size, values))
-        if self.size(total) < largest - self.bits / 2:
-            self.doubtful = True
-            return total or mp.ldexp(self.lean, int(largest) - self.bits)
-        return total
+        last_bit = min((x._mpf_[2] for x in values if x), default=0)
+        if largest - last_bit < self.bits // 2:  # Short numbers, which nothing has rounded.
+            return total
+        return total + mp.ldexp(self.lean, int(largest) + 1 - self.bits)
 
     def sign(self, x: mpf) -> int:
         return (x > 0) - (x < 0)
 
     def size(self, x: mpf) -> float:
+        if isinstance(x, float) or not mp.isfinite(x):
+            return math.inf
         _, mantissa, exponent, length = x._mpf_
         return max(-1e300, min(int(exponent + length), 1e300)) if mantissa else -math.inf
 
     def widen(self, x: Value, error: Value) -> Value:
-        if not isinstance(x, np.ndarray) and self.size(error) > self.size(x) - self.bits / 2:
-            self.doubtful = True
         return each(lambda value, doubt: value + self.lean * abs(doubt), x, error)
 
-    def integrate(self, f: Callable[[Value], Value], rank: int) -> mpf:
-        return self.widen(*mp_quadrature.integrate(f, self.effort))
+    def _counted(self, function: Callable[[mpf], mpf], t: mpf) -> mpf:
+        self.spend()
+        return function(t)
+
+    def integrate(self, f: Integrand) -> mpf:
+        whole = partial(self._counted, lambda t: f.at(t, False))
+        summands = [partial(self._counted, summand) for summand in f.summands]
+        return self.widen(*mp_quadrature.integrate(whole, self.effort, summands))
+
+    def glance(self, f: Integrand, floor: Value) -> mpf:
+        lifted = partial(self._counted, lambda t: f.at(t, False) + floor)  # It need see no finer.
+        value, error = mp_quadrature.integrate(lifted, mp_quadrature.COARSE_BITS, f.summands)
+        return max(abs(value - floor) - error, mp.zero)
 
     def to_ball(self, x: mpf) -> arb:
         return arb(x)
 
     def from_ball(self, ball: arb) -> mpf:
         if not ball.is_finite():
-            raise Unsettled("the expression has no finite real value here")
+            raise Unsettled(NOT_FINITE)
         return self.widen(mpf(ball.mid()), mpf(ball.rad()))

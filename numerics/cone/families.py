@@ -4,6 +4,8 @@ The projection is positive exactly on S with probability P_S for K = inverse(V),
 where T is the complement of S.
 """
 
+import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +47,15 @@ def prepared(field: Field, V: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.nd
         except ZeroDivisionError:
             raise Unsettled("V is too nearly singular") from None
     return field.array(R), field.array(K), field.array(scale)
+
+
+def lost_bits(V: np.ndarray) -> int:
+    """About log2 of the condition number of V's correlation matrix."""
+    for bits in (ctx.prec, 4 * ctx.prec, 4096):
+        with ctx.workprec(bits), suppress(Unsettled):
+            largest = max(x.abs_upper() for x in prepared(Balls(bits), V)[1].diagonal())
+            return max(0, int(float(largest.log()) / math.log(2)))
+    raise Unsettled("V is too nearly singular")
 
 
 def _family(field: Field, K: np.ndarray, inverse: np.ndarray, bits: float) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 from flint import acb, arb, arb_mat, ctx, fmpq
 
 from conecheck.numerics import rules
+from conecheck.numerics.backends.base import Unsettled
 
 
 def as_ball(x: Any) -> arb:
@@ -86,7 +87,10 @@ class Balls(Float64):
         return objects(entries).reshape(*left.shape[:-1], -1)
 
     def inverses(self, matrices: np.ndarray) -> np.ndarray:
-        entries = [x for matrix in matrices for x in arb_mat(matrix.tolist()).inv().entries()]
+        try:
+            entries = [x for matrix in matrices for x in arb_mat(matrix.tolist()).inv().entries()]
+        except ZeroDivisionError:
+            raise Unsettled("V is too nearly singular") from None
         return objects(entries).reshape(matrices.shape)
 
     def norm_sf(self, x: np.ndarray) -> np.ndarray:

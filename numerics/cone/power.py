@@ -221,6 +221,7 @@ def rule(scope: Scope, term: Term) -> Value:
         error = found.left_out
         if field is FLOAT64:
             error += abs(results[0] - results[-1]) + 1e-14 * abs(terms).sum()
+            error += weights.rounding_error(V)
         return results[0] + arb(0, error.abs_upper())
 
-    return backend.from_ball(weights.with_fallback(backend, len(V), compute))
+    return backend.from_ball(weights.with_fallback(backend, V, compute))

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache, partial, reduce
 
@@ -16,6 +17,7 @@ from conecheck.numerics.cone.families import (
     CLOSED_UP_TO,
     Families,
     families,
+    lost_bits,
     prepared,
     unit_diagonal,
 )
@@ -61,6 +63,20 @@ def structured(field: Field, V: np.ndarray) -> tuple[Route, bool] | None:
     return dual and (lambda finer: dual[0](finer)[::-1], dual[1])
 
 
+def _has_equal_groups(V: np.ndarray) -> bool:
+    """Whether rational arithmetic bears out what balls suggest: that V or its inverse is a chain
+    of correlations -1/2."""
+
+    def is_chain(M: np.ndarray) -> bool:
+        squares = (M * M / np.outer(M.diagonal(), M.diagonal())).ravel().tolist()
+        return set(squares) <= {0, Fraction(1, 4), 1}
+
+    if (rows := _key(V)) is None:
+        return False
+    inverse = np.frompyfunc(linear.fraction, 1, 1)
+    return is_chain(V) or is_chain(inverse(linear.rational_matrix(rows).inv().tolist()))
+
+
 def refuse_past(limit: int, p: int, what: str = "weights") -> None:
     if p > MAX_FLOAT64:
         raise InputError(
@@ -91,9 +107,29 @@ def families_of(field: Field, V: np.ndarray, finer: bool) -> Families:
     )
 
 
+@lru_cache(maxsize=32)
+def _remembered_loss(rows: tuple[tuple[Value, ...], ...]) -> int:
+    return lost_bits(np.array(rows, dtype=object))
+
+
+def _loss(V: np.ndarray) -> int:
+    return lost_bits(V) if (rows := _key(V)) is None else _remembered_loss(rows)
+
+
+def rounding_error(V: np.ndarray) -> float:
+    """What float64 loses to a nearly singular V, by a rule fitted to the errors of random ones."""
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
+        inflation = np.abs(np.linalg.inv(unit_diagonal(V.astype(float))[0]).diagonal()).max()
+        if np.isfinite(inflation):
+            return float(4e-16 * inflation**0.75)
+    return 4e-16 * 2.0 ** min(0.75 * _loss(V), 60)
+
+
 def _route(field: Field, V: np.ndarray) -> tuple[Route, bool]:
     p = len(V)
     if p >= STRUCTURE_FROM and (found := structured(field, V)):
+        if found[1] and field is not FLOAT64 and not _has_equal_groups(V):
+            return found[0], False
         if field is not FLOAT64 and not found[1] and p > MAX_ORDER_BALLS:
             raise InputError(
                 f"for an order of more than {MAX_ORDER_BALLS} coordinates only float64 is on "
@@ -117,7 +153,7 @@ def _routes(field: Field, V: np.ndarray) -> list[tuple[Route, bool]]:
 
 def imbalance(weights: np.ndarray) -> float:
     """The even weights sum to 1/2, and so do the odd ones."""
-    return float(max(abs(weights[0::2].sum() - 0.5), abs(weights[1::2].sum() - 0.5)))
+    return float(np.abs([weights[0::2].sum() - 0.5, weights[1::2].sum() - 0.5]).max())
 
 
 def as_balls(field: Field, V: np.ndarray) -> tuple[np.ndarray, bool]:
@@ -128,24 +164,31 @@ def as_balls(field: Field, V: np.ndarray) -> tuple[np.ndarray, bool]:
         high = route(not exact)
         parts.append(merged(high, high if exact else route(False)))
         if field is FLOAT64 and not exact:
-            parts[-1] += arb(0, imbalance(high)) * high.max() ** -1 * high.clip(0)
+            parts[-1] += (
+                arb(0, imbalance(high) + rounding_error(V)) * high.max() ** -1 * high.clip(0)
+            )
     return reduce(np.convolve, parts), field is not FLOAT64 and all(exact for _, exact in routes)
+
+
+def _rescued(V: np.ndarray) -> np.ndarray:
+    """In balls. As everywhere, a float stands for the decimal that it shows."""
+    exact = np.frompyfunc(lambda x: Fraction(str(x)), 1, 1)(V)
+    with ctx.workprec(60 + GUARD_BITS + 4 * _loss(exact)):
+        return as_balls(Balls(60), exact)[0].astype(float).clip(0)
 
 
 def in_float64(V: np.ndarray) -> np.ndarray:
     """The fast path: one order, checked by the balance of even and odd weights."""
-    parts = []
-    with np.errstate(all="ignore"):
-        for route, _ in _routes(FLOAT64, V):
-            weights = route(False)
-            parts.append(weights if imbalance(weights) < FLOAT64_ERROR / 10 else route(True))
-    error = 4 * sum(map(imbalance, parts))
+    parts, error = [], rounding_error(V)
+    if error < (FLOAT64_ERROR if len(V) <= RESCUE_UP_TO else 1e-6):
+        with np.errstate(all="ignore"):
+            for route, _ in _routes(FLOAT64, V):
+                weights = route(False)
+                parts.append(weights if imbalance(weights) < FLOAT64_ERROR / 10 else route(True))
+        error = np.max([error, 4 * sum(map(imbalance, parts))])
     if not error < FLOAT64_ERROR:  # Rounding has told, as it does when V is nearly singular.
         if len(V) <= RESCUE_UP_TO:
-            with ctx.workprec(60 + GUARD_BITS):
-                return (
-                    as_balls(Balls(60), np.frompyfunc(Fraction, 1, 1)(V))[0].astype(float).clip(0)
-                )
+            return _rescued(V)
         if not error < 1e-6:
             raise PrecisionError("V is too nearly singular, or too large a tree order, for float64")
         cause = "V is nearly singular, or a large tree order"
@@ -153,12 +196,14 @@ def in_float64(V: np.ndarray) -> np.ndarray:
     return reduce(np.convolve, parts).clip(0)
 
 
-def field_for(backend: Backend, p: int) -> Field:
+def field_for(backend: Backend, V: np.ndarray) -> Field:
     """Float64 where it can give the digits and saves real time; else balls, if they are on
     offer."""
     first_try = backend.effort < 4 * backend.digits + 32
-    quick = backend.digits <= FLOAT64_DIGITS and p >= STRUCTURE_FROM and first_try
-    return FLOAT64 if backend.arrays or quick else Balls(backend.effort)
+    is_quick = backend.digits <= FLOAT64_DIGITS and len(V) >= STRUCTURE_FROM and first_try
+    if backend.arrays or (is_quick and rounding_error(V) < FLOAT64_ERROR):
+        return FLOAT64
+    return Balls(backend.effort)
 
 
 def matrix_of(backend: Backend, rows: Value) -> np.ndarray:
@@ -172,10 +217,13 @@ def matrix_of(backend: Backend, rows: Value) -> np.ndarray:
     )
 
 
-def with_fallback(backend: Backend, p: int, compute: Callable[[Field], Value]) -> Value:
-    """Compute in the best field. If only float64 is on offer, its digits are all there will be."""
-    field = field_for(backend, p)
-    with ctx.workprec(field.bits + GUARD_BITS), np.errstate(all="ignore"):
+def with_fallback(backend: Backend, V: np.ndarray, compute: Callable[[Field], Value]) -> Value:
+    """Compute in the best field. If only float64 is on offer, its digits are all there will be.
+
+    Two orders of a rule round alike, so what a nearly singular V loses is provided for beforehand.
+    """
+    field = field_for(backend, V)
+    with ctx.workprec(field.bits + GUARD_BITS + 4 * _loss(V)), np.errstate(all="ignore"):
         try:
             return compute(field)
         except InputError:
@@ -199,6 +247,6 @@ def rule(scope: Scope, term: Term) -> Value:
     def compute(field: Field) -> tuple[np.ndarray, bool]:
         return as_balls(field, V) if (rows := _key(V)) is None else _remembered_balls(field, rows)
 
-    balls, rigorous = with_fallback(backend, len(V), compute)
+    balls, rigorous = with_fallback(backend, V, compute)
     backend.weaken("proven" if rigorous else "converged")
     return tuple(map(backend.from_ball, balls))
