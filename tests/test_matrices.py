@@ -62,7 +62,7 @@ def test_the_root_of_an_uncertain_matrix_holds_that_of_each_member(scale):
     ],
 )
 def test_what_has_no_inverse_or_root_has_no_value(expr):
-    with pytest.raises(PrecisionError, match=r"singular|square root"):
+    with pytest.raises(PrecisionError, match=r"singular|positive definite"):
         estimate(expr, {}, 10, "arb", passes=1)
 
 
