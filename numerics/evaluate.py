@@ -32,7 +32,7 @@ from conecheck.numerics.values import Value, deep, leaves
 from conecheck.numerics.walk import start, walk
 
 MAX_DIGITS = 2000
-GUARD_BITS = 26
+GUARD_BITS = 33  # Enough that few values need a second pass.
 SPARE_BITS = 4096  # How much cancellation is worked through before giving up.
 MAX_WORK = 1_000_000  # The work of a pass, weighed by its precision, after which none follows.
 SECOND_OPINION = 3000  # The work of a pass of mpmath, past which Arb's answer is left to stand.

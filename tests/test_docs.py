@@ -55,9 +55,10 @@ def test_links_lead_somewhere():
     for page in PAGES:
         prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
-            assert (page.parent / target).exists(), (page.name, target)
+            linked = page.parent / (target or page.name)
+            assert linked.exists(), (page.name, target)
             if anchor:
-                headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
+                headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 

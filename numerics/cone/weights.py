@@ -33,7 +33,7 @@ FLOAT64_DIGITS = 12
 FLOAT64_ERROR = 1e-13
 RESCUE_UP_TO = 10  # The largest matrix that the fast path redoes in balls when it must.
 STRUCTURE_FROM = 8  # Below this size the general route is as quick as any.
-GUARD_BITS = 32
+GUARD_BITS = 28
 OFFER = (
     "For a seeded estimate with its standard error, use `--simulate DRAWS`, "
     "or the formula's `simulate` method in Python"
@@ -116,6 +116,11 @@ def _loss(V: np.ndarray) -> int:
     return lost_bits(V) if (rows := _key(V)) is None else _remembered_loss(rows)
 
 
+def _guard(V: np.ndarray) -> int:
+    """The bits to add. Two orders of a rule round alike, so they would not show their lack."""
+    return GUARD_BITS + 4 * max(_loss(V) - 4, 0)
+
+
 def rounding_error(V: np.ndarray) -> float:
     """What float64 loses to a nearly singular V, by a rule fitted to the errors of random ones."""
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, OverflowError):
@@ -173,7 +178,7 @@ def as_balls(field: Field, V: np.ndarray) -> tuple[np.ndarray, bool]:
 def _rescued(V: np.ndarray) -> np.ndarray:
     """In balls. As everywhere, a float stands for the decimal that it shows."""
     exact = np.frompyfunc(lambda x: Fraction(str(x)), 1, 1)(V)
-    with ctx.workprec(60 + GUARD_BITS + 4 * _loss(exact)):
+    with ctx.workprec(60 + _guard(exact)):
         return as_balls(Balls(60), exact)[0].astype(float).clip(0)
 
 
@@ -199,7 +204,7 @@ def in_float64(V: np.ndarray) -> np.ndarray:
 def field_for(backend: Backend, V: np.ndarray) -> Field:
     """Float64 where it can give the digits and saves real time; else balls, if they are on
     offer."""
-    first_try = backend.effort < 4 * backend.digits + 32
+    first_try = backend.effort < 4 * backend.digits + 40
     is_quick = backend.digits <= FLOAT64_DIGITS and len(V) >= STRUCTURE_FROM and first_try
     if backend.arrays or (is_quick and rounding_error(V) < FLOAT64_ERROR):
         return FLOAT64
@@ -218,12 +223,9 @@ def matrix_of(backend: Backend, rows: Value) -> np.ndarray:
 
 
 def with_fallback(backend: Backend, V: np.ndarray, compute: Callable[[Field], Value]) -> Value:
-    """Compute in the best field. If only float64 is on offer, its digits are all there will be.
-
-    Two orders of a rule round alike, so what a nearly singular V loses is provided for beforehand.
-    """
+    """Compute in the best field. If only float64 is on offer, its digits are all there will be."""
     field = field_for(backend, V)
-    with ctx.workprec(field.bits + GUARD_BITS + 4 * _loss(V)), np.errstate(all="ignore"):
+    with ctx.workprec(field.bits + _guard(V)), np.errstate(all="ignore"):
         try:
             return compute(field)
         except InputError:
