@@ -119,9 +119,8 @@ def test_other_errors_of_its_size_make_a_weak_match_worthless():
 
 
 def test_the_bundled_tables():
-    assert [cell.slip for cell in conecheck.audit("hillier.table3", jobs=1) if cell.slip] == [
-        "the value of the column to the left"
-    ]
+    # Three cells in a row are all 3% high, so that one of them equals its neighbour by chance.
+    assert not any(cell.slip for cell in conecheck.audit("hillier.table3", jobs=1))
     liu = conecheck.audit("liu.table1", jobs=1)
     assert not any(cell.slip for cell in liu)
     (note,) = liu.notes

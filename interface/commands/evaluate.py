@@ -37,6 +37,7 @@ def run(args: Namespace) -> Output:
                 raise
             result, note = shortfall.best, str(shortfall)
     first = leaves(proven(formula, result) if args.certify else result)[0]
+    note = note or "; ".join(first.notes) or None
     shown = deep(lambda part: part.text(digits), result)
     errors = deep(lambda part: part.error_text(digits), result)
     document = {"value": as_lists(shown), "evidence": first.evidence}
