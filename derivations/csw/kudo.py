@@ -6,12 +6,12 @@ with the exponential in front, so that nothing overflows.
 
 from collections.abc import Callable
 
-from sympy import Dummy, Expr, acos, atan, cos, exp, pi, sin, sqrt, symbols
+from sympy import Dummy, Eq, Expr, acos, atan, cos, exp, pi, sin, sqrt, symbols
 
-from conecheck.derivations.distributions import norm_cdf, norm_pdf
+from conecheck.derivations.distributions import norm_cdf, norm_pdf, norm_sf
 from conecheck.derivations.domains import CORRELATION, MEAN, NONNEGATIVE, Real, correlations3
 from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Integral, Named, defined
+from conecheck.derivations.nodes import Integral, Named, Piecewise, defined
 from conecheck.derivations.vectors import entry, inverse_sqrt, times, vector
 
 theta1, theta2, theta3, rho, rho12, rho13, rho23, a, b, c = symbols(
@@ -29,6 +29,13 @@ def phi_psi1(a: Expr, b: Expr) -> Expr:
 def phi_psi2(a: Expr, b: Expr) -> Expr:
     """phi(a) Psi_2(a, b)."""
     return (a + b) * norm_pdf(a - b) + (1 + a**2) * norm_cdf(a - b)
+
+
+@defined(r"M_{#2}\left(#1\right)")
+def mills(t: Expr, n: Expr) -> Expr:
+    """The integral of r^n exp(-t r - r^2/2) over r > 0, for n = 0 (Mills' ratio), 1 or 2."""
+    ratio = norm_sf(t) / norm_pdf(t)
+    return Piecewise((ratio, Eq(n, 0)), (1 - t * ratio, Eq(n, 1)), ((1 + t**2) * ratio - t, True))
 
 
 @defined(r"P\left(1, #1, #2\right)")
@@ -119,11 +126,16 @@ THREE = {
 DEFINITE = correlations3(rho12, rho13, rho23)
 EXAMPLE = "theta1=1 theta2=0.5 theta3=0.8 rho12=0.4 rho13=-0.3 rho23=0.2 c=5"
 
+# With r counted from b, the terms of Psi are positive, and none is a quotient of tiny numbers.
+at_b = exp(b * (a - b / 2))
+M0, M1, M2 = (mills(b - a, n) for n in range(3))
+
 psi1 = Formula(
     id="kudo.psi1",
     title="Psi_1: the integral of r exp(a r - r^2/2) over r > b",
     citation="CSW, under (2.4)",
     expr=phi_psi1(a, b) / norm_pdf(a),
+    fast=at_b * (b * M0 + M1),
     parameters=RADIAL,
     example="a=1 b=2",
 )
@@ -133,6 +145,7 @@ psi2 = Formula(
     title="Psi_2: the integral of r^2 exp(a r - r^2/2) over r > b",
     citation="CSW, under (2.5)",
     expr=phi_psi2(a, b) / norm_pdf(a),
+    fast=at_b * (b**2 * M0 + 2 * b * M1 + M2),
     parameters=RADIAL,
     example="a=1 b=2",
 )

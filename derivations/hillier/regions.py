@@ -17,6 +17,7 @@ from sympy import (
     gamma,
     pi,
     rf,
+    sin,
     sqrt,
     symbols,
 )
@@ -77,6 +78,7 @@ t_statistic = Formula(
     title="The directed t statistic, where theta is the angle between h and the chosen direction",
     citation="Hillier (3)",
     expr=sqrt(m + k - 1) * sqrt(b) * cos(theta) / sqrt(1 - b * cos(theta) ** 2),
+    fast=sqrt(m + k - 1) * sqrt(b) * cos(theta) / sqrt(Named("rest", 1 - b) + b * sin(theta) ** 2),
     parameters={k: RESTRICTIONS, m: DEGREES, b: EXTENT, theta: ANGLE},
     example="k=2 m=10 b=0.3 theta=0.5",
 )
@@ -92,6 +94,11 @@ def on_scale_of_f(explained: Expr, whole: Expr, k: int) -> Expr:
     return m / k * explained / (m + whole - explained)
 
 
+def by_parts(explained: Expr, unexplained: Expr, k: int) -> Expr:
+    """The same from the two parts of the whole. As sums of squares, they lose no digits."""
+    return m / k * explained / (m + unexplained)
+
+
 whole2 = Named("kF", z1**2 + 2 * rho * z1 * z2 + z2**2)
 
 statistic2 = Formula(
@@ -103,6 +110,12 @@ statistic2 = Formula(
         (on_scale_of_f(whole2, whole2, 2), And(z1 >= 0, z2 >= 0)),
         (on_scale_of_f((z1 + rho * z2) ** 2, whole2, 2), And(z1 + rho * z2 >= 0, z2 <= 0)),
         (on_scale_of_f((rho * z1 + z2) ** 2, whole2, 2), And(rho * z1 + z2 >= 0, z1 <= 0)),
+        (0, True),
+    ),
+    fast=Piecewise(
+        (by_parts((z1 - z2) ** 2 + 2 * (1 + rho) * z1 * z2, 0, 2), And(z1 >= 0, z2 >= 0)),
+        (by_parts((z1 + rho * z2) ** 2, (1 - rho**2) * z2**2, 2), And(z1 + rho * z2 >= 0, z2 <= 0)),
+        (by_parts((rho * z1 + z2) ** 2, (1 - rho**2) * z1**2, 2), And(rho * z1 + z2 >= 0, z1 <= 0)),
         (0, True),
     ),
     parameters={z1: ESTIMATE, z2: ESTIMATE, rho: CORRELATION, m: DEGREES},
@@ -123,18 +136,32 @@ def without(i: int, j: int, k: int) -> Expr:
     return sqrt(1 - r[i, j] ** 2) * z[i] + rho_ik_j * sqrt(1 - r[j, k] ** 2) * z[k]
 
 
+def dropped(i: int, j: int, k: int) -> Expr:
+    """The sum of squares that is lost with z_k."""
+    return z[k] ** 2 * (1 - r[i, k] ** 2) * (1 - partial(r[j, k], r[i, j], r[i, k]) ** 2)
+
+
+def alone(i: int, j: int, k: int) -> Expr:
+    """The estimate in the regression on z_i alone."""
+    return z[i] + r[i, j] * z[j] + r[i, k] * z[k]
+
+
 def region2(i: int, j: int, k: int) -> tuple[Expr, And]:
     """Region II: z_k is dropped."""
-    dropped = z[k] ** 2 * (1 - r[i, k] ** 2) * (1 - partial(r[j, k], r[i, j], r[i, k]) ** 2)
     inside = And(without(i, j, k) >= 0, without(j, i, k) >= 0, z[k] <= 0)
-    return on_scale_of_f(whole3 - dropped, whole3, 3), inside
+    return on_scale_of_f(whole3 - dropped(i, j, k), whole3, 3), inside
 
 
 def region3(i: int, j: int, k: int) -> tuple[Expr, And]:
     """Region III: only z_i is kept."""
-    alone = z[i] + r[i, j] * z[j] + r[i, k] * z[k]
-    inside = And(alone >= 0, without(k, i, j) <= 0, without(j, i, k) <= 0)
-    return on_scale_of_f(alone**2, whole3, 3), inside
+    inside = And(alone(i, j, k) >= 0, without(k, i, j) <= 0, without(j, i, k) <= 0)
+    return on_scale_of_f(alone(i, j, k) ** 2, whole3, 3), inside
+
+
+def keeping(count: int, i: int, j: int, k: int) -> Expr:
+    """The statistic when the first `count` of z_i, z_j and z_k are kept, from their squares."""
+    squares = [alone(i, j, k) ** 2, without(j, i, k) ** 2, dropped(i, j, k)]
+    return by_parts(sum(squares[:count]), sum(squares[count:]), 3)
 
 
 statistic3 = Formula(
@@ -146,6 +173,12 @@ statistic3 = Formula(
         (on_scale_of_f(whole3, whole3, 3), And(z1 >= 0, z2 >= 0, z3 >= 0)),
         *(region2(i, j, k) for i, j, k in permutations(z) if i < j),
         *(region3(i, j, k) for i, j, k in permutations(z) if j < k),
+        (0, True),
+    ),
+    fast=Piecewise(
+        (keeping(3, 1, 2, 3), And(z1 >= 0, z2 >= 0, z3 >= 0)),
+        *((keeping(2, i, j, k), region2(i, j, k)[1]) for i, j, k in permutations(z) if i < j),
+        *((keeping(1, i, j, k), region3(i, j, k)[1]) for i, j, k in permutations(z) if j < k),
         (0, True),
     ),
     parameters={z1: ESTIMATE, z2: ESTIMATE, z3: ESTIMATE, **THREE, m: DEGREES},
