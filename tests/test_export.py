@@ -3,27 +3,40 @@
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 import sympy as sp
+from hypothesis import settings
 from mpmath import mp
 
 import conecheck
 from conecheck.declare import Condition, Named, Real, Root, chi2_sf
 from conecheck.numerics.export import targets
-from conecheck.verify import exports, implementations
+from conecheck.numerics.export.accuracy import is_absolute
+from conecheck.verify import exports, implementations, references
 
 TOOLS = {"c": "gcc", "r": "Rscript"}
+DOUBLE_INTEGRALS = ("kudo.p3", "kudo.power3")
 EXPORTABLE = [(f, target) for f in conecheck.formulas() for target in targets.targets_of(f)[:-1]]
 
 
 @cache
-def suite(formula):
-    """The double integrals are slow to enclose, and get fewer points."""
-    count = 2 if formula.id in ("kudo.p3", "kudo.power3") else 16
-    return exports.suite(formula, count, 0, 1e-11, jobs=1)
+def trials(formula):
+    """Points with a true value that is quick to get. The long profile draws 40 times as many."""
+    search = implementations.Search(formula, 1e-11, is_absolute(formula.working), patience=0.05)
+    share = 25 if formula.id in DOUBLE_INTEGRALS else 12 if search.absolute else 4
+    search.draw(settings().max_examples // share, seed=0)
+    return replace(search, trials=[trial for trial in search.trials if trial.case])
+
+
+def judged(search, target):
+    with exports.running(targets.source([search.formula], target), target, search.formula) as run:
+        search.ask(run)
+    search.allow_for_conditioning()
+    return search.result()
 
 
 @pytest.mark.parametrize(
@@ -36,16 +49,28 @@ def suite(formula):
 def test_every_formula_in_every_target(formula, target, tool):
     if target in TOOLS:
         tool(TOOLS[target])
-    cases = suite(formula)
-    if target == "mpmath" and cases.absolute:  # Series and integrals take it seconds each.
-        cases = exports.Suite(**vars(cases) | {"cases": cases.cases[: 1 + len(cases.cases) // 8]})
-    (result,) = exports.measure(targets.source([formula], target), target, [cases])
+    search = trials(formula)
+    chosen = search.trials
+    is_slow = formula.id in DOUBLE_INTEGRALS or (search.absolute and target != "c")
+    if is_slow and settings().max_examples < 100:
+        chosen = [trial for trial in chosen if trial.is_usual]  # Far out, each takes seconds.
+    if target == "mpmath":
+        chosen = chosen[:: 2 if search.absolute else 5]
+    result = judged(replace(search, trials=list(chosen), patience=2), target)
     assert result.passed, str(result)
 
 
 def test_what_must_be_exportable_is():
     for id in ("hillier.critical2", "hillier.power2", "kudo.power2", "kudo.power3"):
         assert targets.targets_of(conecheck.formula(id)) == ["c", "r", "numpy", "mpmath", "latex"]
+
+
+@cache
+def corner(formula, values):
+    """It counts as usual, so that the code may not decline it."""
+    point = dict(zip(formula.names, values, strict=True))
+    floor = 1 if is_absolute(formula.working) else 0
+    return implementations.Trial(point, True, references.case_at(formula, point, floor))
 
 
 @pytest.mark.parametrize("target", ["c", "r", "numpy"])
@@ -63,9 +88,8 @@ def test_what_must_be_exportable_is():
 def test_the_corners_of_the_promise(id, point, target, tool):
     tool(TOOLS.get(target, sys.executable))
     formula = conecheck.formula(id)
-    case = implementations.case_at(formula, dict(zip(formula.names, point, strict=True)))
-    cases = exports.Suite(targets.function_name(id), len(point), [case], 1e-11, "power" in id)
-    (result,) = exports.measure(targets.source([formula], target), target, [cases])
+    trial = corner(formula, point)
+    result = judged(implementations.Search(formula, 1e-11, False, trials=[trial]), target)
     assert result.passed, str(result)
 
 
@@ -134,7 +158,7 @@ def test_all_of_c_in_one_file_serves_cpp_and_holds_no_state(tmp_path, tool):
 def test_a_file_holds_only_the_helpers_it_uses(cli):
     code = cli("export", "liu.c", "--to", "c").out
     assert "norm_isf" in code and "beta" not in code and "integrate" not in code
-    assert "was not run" in code
+    assert "was not run, and is not checked" in code
 
 
 @pytest.mark.parametrize(("target", "name"), [("c", "f.c"), ("r", "f.R"), ("numpy", "f.py")])
@@ -173,6 +197,8 @@ def test_a_failed_check_writes_nothing(cli, tmp_path):
         "--check",
         "--tolerance",
         1e-30,
+        "--examples",
+        3,
     )
     assert run.code == 1 and "worst error" in run.err and not list(tmp_path.iterdir())
 

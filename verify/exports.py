@@ -1,23 +1,25 @@
 """Run exported code, and measure its error against the high-precision values."""
 
+import math
 import os
 import shlex
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from conecheck.derivations.errors import InputError
 from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Integral, Series, unfold
-from conecheck.numerics.export import targets
-from conecheck.verify import harnesses, implementations
-from conecheck.verify.harnesses import Suite
-from conecheck.verify.implementations import ImplementationCheck
+from conecheck.numerics.export import accuracy, targets
+from conecheck.verify import drivers
+from conecheck.verify.implementations import ImplementationCheck, Run, Search
+from conecheck.verify.points import Point
 
 PATIENCE = 1800  # Seconds.
 SUFFIXES = {"c": ".c", "r": ".R", "numpy": ".py", "mpmath": ".py"}
@@ -39,60 +41,80 @@ def runner(target: str) -> list[str]:
     return ["Rscript", "--vanilla"] if target == "r" else [sys.executable, "-B"]
 
 
-def suite(formula: Formula, examples: int, seed: int, tolerance: float, jobs: int | None) -> Suite:
-    """The error is absolute for a series or an integral, and relative for closed forms and
-    roots."""
-    cases = implementations.cases(formula, examples, seed, jobs)
-    cases = [case for case in cases if np.isfinite(case.expected.astype(float)).all()]
-    absolute = unfold(formula.working).has(Series, Integral)
-    return Suite(targets.function_name(formula.id), len(formula.names), cases, tolerance, absolute)
-
-
-def _execute(command: Sequence[str | Path], folder: str) -> subprocess.CompletedProcess[str]:
+def can_run(target: str) -> bool:
     try:
-        return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=PATIENCE)
+        return bool(runner(target))
+    except InputError:
+        return False
+
+
+def search(
+    formula: Formula, examples: int, seed: int, tolerance: float, jobs: int | None
+) -> Search:
+    """Points across the domain with their true values, for code in any target."""
+    found = Search(formula, tolerance, accuracy.is_absolute(formula.working), jobs)
+    found.draw(examples, seed)
+    return found
+
+
+def _execute(command: Sequence[str | Path], folder: str, given: str = "") -> str:
+    """What the command prints."""
+    try:
+        done = subprocess.run(
+            command, cwd=folder, input=given, capture_output=True, text=True, timeout=PATIENCE
+        )
     except subprocess.TimeoutExpired:
         raise InputError(
             f"the exported code did not finish in {PATIENCE} s; use fewer --examples"
         ) from None
+    if done.returncode:
+        raise InputError(f"the exported code did not run: {' '.join(done.stderr.split())[-400:]}")
+    return done.stdout
 
 
-def measure(code: str, target: str, suites: Sequence[Suite]) -> list[ImplementationCheck]:
-    command, suffix = runner(target), SUFFIXES[target]
+def _answer(line: str) -> Any:
+    if line.startswith(("?", "!")):
+        return None if line.startswith("?") else line[1:].strip()
+    return np.array(line.replace("NA", "nan").split(), dtype=float).squeeze().tolist()
+
+
+@contextmanager
+def running(code: str, target: str, formula: Formula) -> Iterator[Run]:
+    """The formula's function in this code, run in its own language."""
+    command: list[str | Path] = [*runner(target), f"driver{SUFFIXES[target]}"]
+    driver = drivers.program(target, targets.function_name(formula.id), len(formula.names))
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, f"exported{suffix}").write_text(code, encoding="utf-8")
-        Path(folder, f"tests{suffix}").write_text(
-            harnesses.program(target, suites, f"exported{suffix}")
-        )
+        Path(folder, f"exported{SUFFIXES[target]}").write_text(code, encoding="utf-8")
+        Path(folder, command[-1]).write_text(driver)
         if target == "c":
-            done = _execute([*command, *C_FLAGS, "tests.c", "-o", "tests", "-lm"], folder)
-            done = done if done.returncode else _execute([Path(folder, "tests"), "values"], folder)
-        else:
-            done = _execute([*command, f"tests{suffix}", "values"], folder)
-    lines = iter(done.stdout.replace("NA", "nan").splitlines())
-    results = []
-    for one in suites:
-        found = [next(lines, None) for _ in one.cases]
-        answers = [
-            f"it did not run: {done.stderr.strip()[-400:]}"
-            if line is None
-            else np.array(line.split(), dtype=float).squeeze().tolist()
-            for line in found
-        ]
-        results.append(implementations.worst(one.cases, answers, one.tolerance, one.absolute))
-    return results
+            _execute([*command, *C_FLAGS, "-o", "driver", "-lm"], folder)
+            command = [Path(folder, "driver")]
+
+        def run(asked: Sequence[Point]) -> list[Any]:
+            rows = ([0, *(x.get(name, math.inf) for name in formula.names)] for x in asked)
+            given = "".join(" ".join(float(x).hex() for x in row) + "\n" for row in rows)
+            return list(map(_answer, _execute(command, folder, given).splitlines()))
+
+        yield run
 
 
-def evidence(one: Suite, result: ImplementationCheck, seed: int) -> str:
+def measure(code: str, target: str, points: Search) -> ImplementationCheck:
+    with running(code, target, points.formula) as run:
+        return points.judge(run)
+
+
+def evidence(points: Search, result: ImplementationCheck, seed: int) -> str:
     """What the header of a checked file says."""
+    judged = [trial for trial in points.trials if trial.is_judged]
+    usual = sum(trial.is_usual for trial in judged)
     ranges: dict[str, list[float]] = {}
-    for case in one.cases:
-        for name, x in case.point.items():
+    for trial in judged:
+        for name, x in trial.point.items():
             ranges.setdefault(name, []).append(x)
-    region = ", ".join(f"{min(xs):.7g} <= {name} <= {max(xs):.7g}" for name, xs in ranges.items())
+    region = ", ".join(f"{min(xs)} <= {name} <= {max(xs)}" for name, xs in ranges.items())
     return (
-        f"{'Checked' if result.passed else 'FAILED its check'} at {result.points} points "
-        f"(seed {seed}) with "
-        f"{region}: worst {'absolute' if one.absolute else 'relative'} error {result.error:.1e}, "
-        f"tolerance {one.tolerance:g}."
+        f"{'Checked' if result.passed else 'FAILED its check'} at {usual} points of the usual "
+        f"range and {len(judged) - usual} beyond it (seed {seed}), with {region or 'no input'}: "
+        f"worst {'absolute' if points.absolute else 'relative'} error {result.error:.1e}, "
+        f"tolerance {points.tolerance:g}. {result.left_out}"
     )

@@ -1,71 +1,74 @@
 """Test programs for exported code, each in the code's own language.
 
-A program compares every case with its reference value and exits 1 if one is too far off. Given any
-argument, it also prints each value that it found, a case a line.
+A program compares every case with its reference value and exits 1 if one is too far off. Beyond the
+usual range the code may decline instead, with a NaN or an error.
 """
 
 import json
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 
-from conecheck.verify.implementations import Case
+import numpy as np
 
+from conecheck.derivations.errors import InputError
+from conecheck.numerics.export.targets import function_name
+from conecheck.verify.implementations import Search
 
-@dataclass(frozen=True)
-class Suite:
-    function: str
-    arity: int
-    cases: list[Case]
-    tolerance: float
-    absolute: bool
+Spell = Callable[[float], str]
 
 
-def _calls(suites: Sequence[Suite], infinity: str) -> list[tuple[str, str, list[str], str]]:
-    """For each case: the function, its arguments, the true values and the error allowed."""
-    found = []
-    for suite in suites:
-        for case in suite.cases:
-            arguments = [repr(float(x)) for x in case.point.values()]
-            arguments += [infinity] * (suite.arity - len(arguments))
-            values = [x if abs(float(x)) > 1e-300 else "0" for x in case.expected.flat]
-            size = max(abs(float(x)) for x in values)
-            scale = (
-                max(size, 1 if suite.absolute else 1e-290)
-                if case.expected.astype(float).any()
-                else 1
+def _rows(searches: Sequence[Search], spell: Spell) -> Iterator[tuple[str, str, str, str, bool]]:
+    """The function, its arguments, the true values, the errors allowed, and if it may decline."""
+    for search in searches:
+        names, was_run = search.formula.names, search.was_run
+        for trial in search.trials:
+            is_slow = was_run and trial.found is None
+            if trial.case is None or is_slow or not np.isfinite(trial.case.expected).all():
+                continue
+            yield (
+                function_name(search.formula.id),
+                ", ".join(spell(float(trial.point.get(name, math.inf))) for name in names),
+                ", ".join(
+                    repr(x if abs(x) > 1e-305 else 0.0)
+                    for x in trial.case.expected.ravel().tolist()
+                ),
+                ", ".join(f"{search.tolerance * x:.3g}" for x in trial.case.size.flat),
+                not trial.is_usual,
             )
-            if math.isfinite(size):
-                found.append(
-                    (suite.function, ", ".join(arguments), values, f"{suite.tolerance * scale:.3g}")
-                )
-    return found
 
 
-def _c(suites: Sequence[Suite], file: str) -> str:
-    checks = "\n".join(
-        f"    CHECK({f}({args}), {float(values[0])!r}, {slack});"
-        for f, args, values, slack in _calls(suites, "INFINITY")
+def _about(searches: Sequence[Search], file: str, comment: str) -> str:
+    unknown = sum(trial.case is None for search in searches for trial in search.trials)
+    return (
+        f"{comment} Tests of {file}, with reference values from conecheck.\n"
+        f"{comment} {unknown} more points were drawn, and could not be judged."
     )
-    return f"""// Tests of {file}, with reference values from conecheck.
+
+
+def _c(searches: Sequence[Search], file: str) -> str:
+    checks = "\n".join(
+        f"    CHECK({f}({args}), {value}, {slack}, {int(is_far)});"
+        for f, args, value, slack, is_far in _rows(
+            searches, lambda x: repr(x).replace("inf", "INFINITY")
+        )
+    )
+    return f"""{_about(searches, file, "//")}
 // Compile this file alone, with -lm.
 
 #include <stdio.h>
 
 #include "{file}"
 
-static int failed(const char *call, double found, double expected, double slack, int verbose) {{
-    if (verbose) printf("%.17g\\n", found);
-    if (fabs(found - expected) <= slack) return 0;
+static int failed(const char *call, double found, double expected, double slack, int may_decline) {{
+    if (fabs(found - expected) <= slack || (may_decline && isnan(found))) return 0;
     fprintf(stderr, "%s is %.17g, not %.17g\\n", call, found, expected);
     return 1;
 }}
 
-#define CHECK(call, expected, slack) failures += failed(#call, call, expected, slack, argc > 1)
+#define CHECK(call, ...) failures += failed(#call, call, __VA_ARGS__)
 
-int main(int argc, char **argv) {{
+int main(void) {{
     int failures = 0;
-    (void) argv;
 {checks}
     fprintf(stderr, "%d failures\\n", failures);
     return failures > 0;
@@ -73,21 +76,28 @@ int main(int argc, char **argv) {{
 """
 
 
-def _r(suites: Sequence[Suite], file: str) -> str:
+def _for_r(x: float) -> str:
+    """R may read a long decimal as a neighbouring double."""
+    if math.isinf(x):
+        return "Inf"
+    return repr(x) if len(repr(x)) < 10 and "e" not in repr(x) else x.hex()
+
+
+def _r(searches: Sequence[Search], file: str) -> str:
     checks = "\n".join(
-        f"check({f}({args}), c({', '.join(values)}), {slack})"
-        for f, args, values, slack in _calls(suites, "Inf")
+        f"check({f}({args}), c({values}), c({slack}), {str(is_far).upper()})"
+        for f, args, values, slack, is_far in _rows(searches, _for_r)
     )
-    return f"""# Tests of {file}, with reference values from conecheck. Run with Rscript.
+    return f"""{_about(searches, file, "#")}
+# Run with Rscript.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 source(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), {json.dumps(file)}))
 failures <- 0
 
-check <- function(call, expected, slack) {{
-  found <- tryCatch(call, error = function(error) NaN)
-  if (length(commandArgs(trailingOnly = TRUE))) cat(sprintf("%.17g", found), "\\n")
-  if (!isTRUE(all(abs(found - expected) <= slack))) {{
+check <- function(call, expected, slack, may_decline) {{
+  found <- tryCatch(suppressWarnings(call), error = function(error) NaN)
+  if (!isTRUE(all(abs(found - expected) <= slack | (may_decline & is.na(found))))) {{
     message(deparse(substitute(call), 500), " is ", toString(found), ", not ", toString(expected))
     failures <<- failures + 1
   }}
@@ -99,47 +109,47 @@ quit(status = as.integer(failures > 0))
 """
 
 
-def _python(suites: Sequence[Suite], file: str) -> str:
+def _python(searches: Sequence[Search], file: str) -> str:
     cases = "\n".join(
-        f'    ("{f}", [{args}], [{", ".join(values)}], {slack}),'
-        for f, args, values, slack in _calls(suites, "inf")
+        f'    ("{f}", [{args}], [{values}], [{slack}], {is_far}),'
+        for f, args, values, slack, is_far in _rows(searches, repr)
     )
-    return f"""# Tests of {file}, with reference values from conecheck.
+    return f"""{_about(searches, file, "#")}
 # Run this file, or use pytest.
 
 import runpy
-import sys
-from math import inf, nan  # noqa: F401
+from math import inf, isnan, nan  # noqa: F401
 from pathlib import Path
 
 CODE = runpy.run_path(str(Path(__file__).with_name({json.dumps(file)})))
 
-# The function, its arguments, the true values, and the error allowed.
+# The function, its arguments, the true values, the errors allowed, and whether it may decline.
 CASES = [
 {cases}
 ]
 
 
-def test_reference_values(verbose=False):
+def test_reference_values():
     failures = []
-    for name, arguments, expected, slack in CASES:
+    for name, arguments, expected, slack, may_decline in CASES:
         try:
             value = CODE[name](*arguments)
+            found = [float(x) for x in value] if len(expected) > 1 else [float(value)]
         except (ArithmeticError, ValueError):
-            value = nan
-        is_vector = len(expected) > 1 and value is not nan
-        found = [float(x) for x in value] if is_vector else [float(value)]
-        if verbose:
-            print(*found, flush=True)
-        if not all(abs(x - y) <= slack for x, y in zip(found, expected)):
+            found = [nan]
+        entries = zip(found, expected, slack)
+        if not all(abs(x - y) <= most or (may_decline and isnan(x)) for x, y, most in entries):
             failures.append(f"{{name}}{{tuple(arguments)}} is {{found}}, not {{expected}}")
     assert not failures, "\\n".join(failures)
 
 
 if __name__ == "__main__":
-    test_reference_values(verbose=len(sys.argv) > 1)
+    test_reference_values()
 """
 
 
-def program(target: str, suites: Sequence[Suite], file: str) -> str:
-    return {"c": _c, "r": _r, "numpy": _python, "mpmath": _python}[target](suites, file)
+def program(target: str, searches: Sequence[Search], file: str) -> str:
+    for search in searches:
+        if shortfall := search.shortfall:
+            raise InputError(f"{search.formula.id} cannot be given tests. {shortfall}")
+    return {"c": _c, "r": _r, "numpy": _python, "mpmath": _python}[target](searches, file)

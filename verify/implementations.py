@@ -1,111 +1,224 @@
-"""Compare code, a user's or our exported code, with a formula's high-precision values."""
+"""Search a formula's whole domain for a point where code, a user's or ours, is wrong."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.derivations.errors import InputError
 from conecheck.derivations.formula import Formula
-from conecheck.numerics import inputs
-from conecheck.numerics.evaluate import closest
-from conecheck.numerics.values import deep
-from conecheck.verify import parallel, points
+from conecheck.numerics.export.accuracy import SMALLEST
+from conecheck.verify import corners, parallel, points, references
+from conecheck.verify.points import Point
+from conecheck.verify.references import Case
 
-DIGITS = 17
+FAR = 4  # Points beyond the usual range for each one in it.
+PATIENCE = 2.0  # Processor seconds for a reference beyond the usual range.
+ROUNDS, CUTS = 4, 6  # The way to where the code gives out is cut so often, into so many parts.
 
-
-@dataclass(frozen=True)
-class Case:
-    """An input and the true value there, as an array of decimal strings."""
-
-    point: points.Point
-    expected: np.ndarray
-
-
-def case_at(formula: Formula, point: points.Point) -> Case | None:
-    """The code will see doubles, so the truth is taken at those, and not at the nearby decimals."""
-    doubles = {
-        name: np.frompyfunc(Fraction, 1, 1)(np.asarray(x).astype(object))
-        for name, x in point.items()
-    }
-    try:
-        found = closest(formula.working, inputs.bind(formula, doubles), DIGITS, "arb")
-    except (InputError, PrecisionError):  # The double for a value on an edge may lie outside it.
-        return None
-    return Case(
-        point, np.array(deep(lambda part: part.text(DIGITS) if part.digits else "0", found))
-    )
-
-
-def cases(formula: Formula, examples: int, seed: int, jobs: int | None = 1) -> list[Case]:
-    """Seeded points across the domain. Every second one may take hard values."""
-    if not isinstance(examples, int) or not 1 <= examples <= 100_000 or seed < 0:
-        raise InputError("examples must be from 1 to 100000, and the seed 0 or more")
-    usual = points.sample(formula, examples // 2, seed)
-    hard = points.sample(formula, examples - examples // 2, seed + 1, edges=True)
-    found = [
-        case for case in parallel.run(partial(case_at, formula), [*usual, *hard], jobs) if case
-    ]
-    if not found:
-        raise InputError(f"{formula.id} could not be computed at any of the points drawn")
-    return found
-
-
-def error(found: Any, expected: np.ndarray, absolute: bool) -> float:
-    """The worst error among the entries. A value that is not a number is infinitely wrong."""
-    truth = expected.astype(float)
-    try:
-        value = np.asarray(found, dtype=float).reshape(truth.shape)
-    except (TypeError, ValueError):
-        return np.inf
-    with np.errstate(all="ignore"):
-        # Below 1e-290 doubles are about to underflow, and a true 0 has no relative error.
-        scale = np.where(truth == 0, 1, np.maximum(np.abs(truth), 1 if absolute else 1e-290))
-        errors = np.where(value == truth, 0, np.abs(value - truth) / scale)
-    return float(np.nan_to_num(errors, nan=np.inf, posinf=np.inf).max())
+# The code's answers at these points: numbers, a message if it raised, or None if it took too long.
+Run = Callable[[Sequence[Point]], list[Any]]
 
 
 @dataclass(frozen=True)
 class ImplementationCheck:
-    """The worst of the points tried: its input, what the code gave, the truth, and the error."""
+    """The worst of the points judged: its input, what the code gave, the truth, and the error.
+
+    Each point tried is one of the `points` judged, or is `unjudged` for want of a true value, or
+    was `declined` by the code with a NaN or an error.
+    """
 
     passed: bool
     error: float
-    point: points.Point
+    point: Point
     found: Any
     expected: Any
     points: int
+    unjudged: int = 0
+    declined: int = 0
+    shortfall: str = ""  # Why too little was judged for a pass, if that is so.
 
     def __bool__(self) -> bool:
         return self.passed
 
+    @property
+    def left_out(self) -> str:
+        return f"{self.unjudged} more could not be judged, and the code declined {self.declined}."
+
     def __str__(self) -> str:
-        return (
-            f"{'Passed' if self.passed else 'Failed'}. The worst error in {self.points} points is "
-            f"{self.error:.1e}, at {points.spell(self.point)}: {self.found} for {self.expected}."
+        worst = (
+            f"The worst error in {self.points} points is {self.error:.1e}, "
+            f"at {points.spell(self.point)}: {self.found} for {self.expected}."
+        )
+        parts = [self.shortfall, worst if self.points else "No point was judged.", self.left_out]
+        return " ".join(["Passed." if self.passed else "Failed.", *filter(None, parts)])
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A point, with its case if the true value is known, and the code's answer if it was run."""
+
+    point: Point
+    is_usual: bool
+    case: Case | None
+    found: Any = None
+
+    @property
+    def is_declined(self) -> bool:
+        return isinstance(self.found, str) or bool(np.isnan(_numbers(self.found)).any())
+
+    @property
+    def is_judged(self) -> bool:
+        """In the usual range, to decline a value that is known counts as an error."""
+        is_known = self.case is not None and self.found is not None
+        return is_known and (self.is_usual or not self.is_declined)
+
+    @property
+    def error(self) -> float:
+        return self.case.error(self.found) if self.case and self.is_judged else 0.0
+
+
+def _numbers(found: Any) -> np.ndarray:
+    """The answer as doubles. One that is not made of numbers has none."""
+    try:
+        return np.asarray([] if found is None else found, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        return np.empty(0)
+
+
+def _is_ordinary(found: Any) -> bool:
+    """Whether an answer shows no sign of underflow, overflow or failure."""
+    values = _numbers(found)
+    return bool(values.size and np.isfinite(values).all() and values.any())
+
+
+@dataclass
+class Search:
+    """The points tried for one formula. With `absolute`, small values have an absolute error."""
+
+    formula: Formula
+    tolerance: float
+    absolute: bool
+    jobs: int | None = 1
+    patience: float = PATIENCE
+    floor: float = SMALLEST
+    trials: list[Trial] = field(default_factory=list)
+
+    def draw(self, examples: int, seed: int) -> None:
+        """Seeded points: so many in the usual range, and FAR times as many beyond it."""
+        if not isinstance(examples, int) or not 1 <= examples <= 100_000 or seed < 0:
+            raise InputError("examples must be from 1 to 100000, and the seed 0 or more")
+        usual = list(points.sample(self.formula, examples, seed))
+        self.add(usual, is_usual=True)
+        if self.absolute:
+            self._set_floor()
+        self.add(corners.sample(self.formula, usual, FAR * examples, seed), is_usual=False)
+
+    def _set_floor(self) -> None:
+        """An absolute error would say nothing of a formula whose values are all small."""
+        largest = max((trial.case.size.max() for trial in self.trials if trial.case), default=1)
+        self.floor = 1.0 if largest > 0.01 else float(largest)
+        for at, trial in enumerate(self.trials):
+            if trial.case:
+                case = replace(trial.case, size=np.maximum(trial.case.size, self.floor))
+                self.trials[at] = replace(trial, case=case)
+
+    def add(self, new: Sequence[Point], is_usual: bool) -> None:
+        seconds = None if is_usual else self.patience
+        reference = partial(references.case_at, self.formula, floor=self.floor, seconds=seconds)
+        cases = parallel.run(reference, new, self.jobs)
+        self.trials += [Trial(x, is_usual, case) for x, case in zip(new, cases, strict=True)]
+
+    def ask(self, run: Run, start: int = 0) -> None:
+        """Put the points from `start` on to the code."""
+        asked = self.trials[start:]
+        answers = run([trial.point for trial in asked])
+        self.trials[start:] = [replace(t, found=x) for t, x in zip(asked, answers, strict=True)]
+
+    def probe(self, run: Run) -> None:
+        """Add the points just short of where the code gives out. Its last digits go there first."""
+        usual = [trial for trial in self.trials if trial.is_usual]
+        far = [trial for trial in self.trials if not trial.is_usual]
+        ways = [
+            (usual[at % len(usual)].point, trial.point)
+            for at, trial in enumerate(far)
+            if _is_ordinary(usual[at % len(usual)].found)
+            and trial.found is not None
+            and not _is_ordinary(trial.found)
+        ][: len(usual) // 4]
+        for _ in range(ROUNDS if ways else 0):
+            paths = [corners.path(self.formula, start, end, CUTS) for start, end in ways]
+            answers = iter(run([point for path in paths for point in path[1:-1]]))
+            ways = []
+            for path in paths:
+                last = [*(_is_ordinary(next(answers)) for _ in path[1:-1]), False].index(False)
+                ways.append((path[last], path[last + 1]))
+        if new := [
+            point for way in ways for point in way if corners.is_inside(self.formula, point)
+        ]:
+            self.add(new, is_usual=False)
+            self.ask(run, len(self.trials) - len(new))
+
+    def allow_for_conditioning(self) -> None:
+        """Look again at the errors, the worst first, until one stands."""
+        for at in sorted(range(len(self.trials)), key=lambda at: -self.trials[at].error):
+            trial = self.trials[at]
+            if trial.case is None or trial.error <= self.tolerance or trial.is_declined:
+                return
+            case: Case | None = references.beside_a_zero(self.formula, trial.case, self.patience)
+            if case and case.error(trial.found) > self.tolerance:
+                others = references.across_a_jump(self.formula, trial.case, self.patience)
+                if not any(other.error(trial.found) <= self.tolerance for other in others):
+                    return
+                case = None
+            self.trials[at] = replace(trial, case=case)
+
+    def judge(self, run: Run) -> ImplementationCheck:
+        self.ask(run)
+        self.probe(run)
+        self.allow_for_conditioning()
+        return self.result()
+
+    @property
+    def was_run(self) -> bool:
+        return any(trial.found is not None for trial in self.trials)
+
+    @property
+    def shortfall(self) -> str:
+        """Why too little of the usual range can be judged, or nothing if half of it can."""
+        usual, was_run = [trial for trial in self.trials if trial.is_usual], self.was_run
+        known = sum(trial.is_judged if was_run else trial.case is not None for trial in usual)
+        if 2 * known >= len(usual):
+            return ""
+        return f"Only {known} of {len(usual)} usual points could be judged."
+
+    def result(self) -> ImplementationCheck:
+        judged = [trial for trial in self.trials if trial.is_judged]
+        declined = sum(trial.is_declined and not trial.is_judged for trial in self.trials)
+        counts = (len(judged), len(self.trials) - len(judged) - declined, declined)
+        shortfall = self.shortfall
+        worst = max(judged, key=lambda trial: trial.error, default=None)
+        if worst is None or worst.case is None:
+            return ImplementationCheck(False, math.nan, {}, None, None, *counts, shortfall)
+        passed = worst.error <= self.tolerance and not shortfall
+        expected = worst.case.expected.tolist()
+        return ImplementationCheck(
+            passed, worst.error, worst.point, worst.found, expected, *counts, shortfall
         )
 
 
-def worst(
-    tried: Sequence[Case], answers: Sequence[Any], tolerance: float, absolute: bool
-) -> ImplementationCheck:
-    errors = [
-        error(found, case.expected, absolute) for case, found in zip(tried, answers, strict=True)
-    ]
-    at = int(np.argmax(errors))
-    expected = tried[at].expected.astype(float).tolist()
-    return ImplementationCheck(
-        errors[at] <= tolerance, errors[at], tried[at].point, answers[at], expected, len(tried)
-    )
+def answers(function: Callable[..., Any], asked: Sequence[Point]) -> list[Any]:
+    """A Python function as a Run."""
 
+    def answer(point: Point) -> Any:
+        try:
+            with np.errstate(all="ignore"):
+                found = function(*point.values())
+        except Exception as failure:  # Whatever the user's code raises is its answer at this point.
+            return f"{type(failure).__name__}: {failure}"
+        return "None" if found is None else found
 
-def answer(function: Callable[..., Any], point: points.Point) -> Any:
-    try:
-        with np.errstate(all="ignore"):
-            return function(*point.values())
-    except Exception as failure:  # Whatever the user's code raises is its answer at this point.
-        return f"{type(failure).__name__}: {failure}"
+    return list(map(answer, asked))

@@ -8,10 +8,10 @@ from conecheck import writing
 from conecheck.api.formulas import Formula, formula
 from conecheck.derivations.errors import InputError, PrecisionError
 from conecheck.numerics.export import targets
+from conecheck.numerics.export.accuracy import TOLERANCE
 from conecheck.verify.implementations import ImplementationCheck
 
 EXAMPLES = 40
-TOLERANCE = 1e-11
 
 
 @dataclass
@@ -38,15 +38,15 @@ def produce(
 ) -> Export:
     """Nothing is written if the check fails."""
     chosen = list(dict.fromkeys(map(formula, ids)))
-    result = Export(targets.source(chosen, to))
+    if not 0 < tolerance < 1:
+        raise InputError("the tolerance must be between 0 and 1")
+    result = Export(targets.source(chosen, to, tolerance=tolerance))
     files: dict[writing.Location, str] = {} if path is None else {path: ""}
     if tests and (path is None or not re.fullmatch(r"[\w .+-]+", Path(path).name)):
         raise InputError(
             "tests go beside the code: give -o PATH, with a name of letters, digits, "
             "'.', '-' and '_'"
         )
-    if not 0 < tolerance < 1:
-        raise InputError("the tolerance must be between 0 and 1")
     test_path = Path(path).with_name(f"test_{Path(path).name}") if path and tests else None
     writing.check_destinations([*files, *filter(None, [test_path])], overwrite=force)
     if check or tests:
@@ -54,17 +54,18 @@ def produce(
 
         if check or to == "latex":
             exports.runner(to)
-        suites = [exports.suite(f, examples, seed, tolerance, None) for f in chosen]
+        searches = {f.id: exports.search(f, examples, seed, tolerance, None) for f in chosen}
+        # Tests gain from a run too: it finds the points where the code gives out.
+        measured = {
+            id: exports.measure(result.source, to, search)
+            for id, search in searches.items()
+            if exports.can_run(to)
+        }
         if check:
-            measured = exports.measure(result.source, to, suites)
-            result.checks = {f.id: found for f, found in zip(chosen, measured, strict=True)}
-            said = {
-                f.id: exports.evidence(s, result.checks[f.id], seed)
-                for f, s in zip(chosen, suites, strict=True)
-            }
-            result.source = targets.source(chosen, to, said)
-        if path and test_path:
-            files[test_path] = harnesses.program(to, suites, Path(path).name)
+            said = {id: exports.evidence(searches[id], measured[id], seed) for id in searches}
+            result.checks, result.source = measured, targets.source(chosen, to, said, tolerance)
+        if path and test_path and not result.failures:
+            files[test_path] = harnesses.program(to, list(searches.values()), Path(path).name)
     if path is not None and not result.failures:
         writing.write(files | {path: result.source})
         result.written = list(map(str, files))
@@ -84,8 +85,9 @@ def export(
 ) -> str:
     """The source of one self-contained file for "c", "r", "numpy", "mpmath" or "latex".
 
-    With `path` it is also written there. `check` runs the code and records its error in the header;
-    an error past the tolerance raises a PrecisionError. `tests` writes a test file beside `path`.
+    With `path` it is also written there. `check` runs the code across the whole domain and records
+    its error in the header; a failed check raises a PrecisionError. `tests` writes a test file
+    beside `path`.
     """
     result = produce(ids, to, path, check, tests, force, examples, seed, tolerance)
     if result.failures:

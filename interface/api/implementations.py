@@ -1,6 +1,7 @@
 """`conecheck.check_implementation`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from conecheck.api.formulas import Formula, formula
@@ -18,13 +19,14 @@ def check_implementation(
     tolerance: float = 1e-9,
     absolute: bool = False,
 ) -> ImplementationCheck:
-    """The worst input and error of your own code for a formula, edges of the domain included.
+    """The worst input and error of your own code for a formula, over its whole domain.
 
     `function` takes the formula's parameters in order, as floats, ints and arrays. The error is
-    relative or, with `absolute`, absolute for values up to 1.
+    relative or, with `absolute`, absolute for values up to 1. Beyond the usual range the code may
+    decline a point, with a NaN or an error. The result counts those, and the points left unjudged.
     """
     if not callable(function):
         raise InputError("function must be callable")
-    cases = implementations.cases(formula(id), examples, seed)
-    answers = [implementations.answer(function, case.point) for case in cases]
-    return implementations.worst(cases, answers, tolerance, absolute)
+    search = implementations.Search(formula(id), tolerance, absolute)
+    search.draw(examples, seed)
+    return search.judge(partial(implementations.answers, function))

@@ -100,9 +100,9 @@ def _export(group: Any) -> None:
     add("--to", required=True, type=str.lower, choices=["c", "r", "numpy", "mpmath", "latex"])
     add("-o", "--output", metavar="PATH", help="default: standard output")
     add("--force", action="store_true", help="overwrite an existing file")
-    add("--check", action="store_true", help="run the code, and record its error in the header")
+    add("--check", action="store_true", help="run the code across its domain; record the error")
     add("--tests", action="store_true", help="also write test_PATH, with reference values")
-    add("--examples", type=int, default=40, metavar="N", help="points a formula (default 40)")
+    add("--examples", type=int, default=40, metavar="N", help="N usual and 4N far points (N = 40)")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--tolerance", type=float, default=1e-11, metavar="X", help="default: 1e-11")
 

@@ -13,10 +13,20 @@ def run(args: Namespace) -> Output:
     for failure in result.failures:
         print(f"conecheck: {failure}", file=sys.stderr)
     checks = [
-        {"id": id, "passed": check.passed, "error": f"{check.error:.1e}", "points": check.points}
+        {
+            "id": id,
+            "passed": check.passed,
+            "error": f"{check.error:.1e}",
+            "points": check.points,
+            "unjudged": check.unjudged,
+            "declined": check.declined,
+        }
         for id, check in result.checks.items()
     ]
-    summary = [f"{c['id']}: worst error {c['error']} in {c['points']} points" for c in checks]
+    summary = [
+        f"{id}: worst error {check.error:.1e} in {check.points} points. {check.left_out}"
+        for id, check in result.checks.items()
+    ]
     summary += [f"Wrote {path}" for path in result.written] or ["Nothing was written."]
     return Output(
         "\n".join(summary) if args.output else result.source.rstrip("\n"),

@@ -1,5 +1,6 @@
 """C99 with libm."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import sympy as sp
@@ -38,7 +39,7 @@ class C(Language):
         return self.call("square", base) if exponent == 2 else self.call("pow", base, exponent)
 
     def lookup(self, table: sp.Symbol, index: sp.Symbol) -> str:
-        return f"{table}[(int) {index}]"
+        return f"{table}[{index}]" if index.is_Integer else f"{table}[(int) {index}]"
 
     def assign(self, it: s.Assign) -> list[str]:
         return [f"const double {it.name} = {self.code(it.value)};"]
@@ -57,12 +58,34 @@ class C(Language):
 
     def length(self, it: s.Length) -> list[str]:
         steps = [
-            f"if ({it.name} > MAX_TERMS) return NAN;",
-            *self._ending(it.tail, "if (@ < 1e-17) break;"),
+            *self._ending(it.tail, f"{it.rest} = @;"),
+            f"if ({it.rest} <= {it.target} || 1.2 * {it.name} > {self.code(it.most)}) break;",
         ]
         return [
-            f"double {it.name} = 8;",
+            f"double {it.name} = 8, {it.rest};",
             *self._braced(f"for (;; {it.name} = ceil(1.2 * {it.name}))", steps),
+        ]
+
+    def refine(self, it: s.Refine) -> list[str]:
+        target = it.target
+        stores = [f"{it.name}[{at}] = {self.code(x)};" for at, x in enumerate(it.results)]
+        return [
+            f"double {it.name}[{len(it.results)}] = {{0}};",
+            *self._braced(
+                f"for (double {target} = NEGLIGIBLE; {target} > 0; "
+                f"{target} = finer({target}, {it.name}[1]))",
+                self.statements(it.statements) + stores,
+            ),
+        ]
+
+    def zeros(self, it: s.Zeros) -> list[str]:
+        return [f"double {', '.join(f'{name} = 0' for name in it.names)};"]
+
+    def track(self, it: s.Track) -> list[str]:
+        kept = "".join(f", {peak} = {index}" for peak, index in it.peaks.items())
+        return [
+            f"{it.size} += fabs({it.term});",
+            f"if (fabs({it.term}) > {it.top}) {it.top} = fabs({it.term}){kept};",
         ]
 
     def _loop(self, index: sp.Symbol, first: sp.Expr, stop: sp.Expr, lines: list[str]) -> list[str]:
@@ -92,39 +115,62 @@ class C(Language):
             *self._loop(it.index, it.first, it.stop, self._ending(it.body, f"{it.name} += @;")),
         ]
 
+    def _unpacked(self, names: Sequence[sp.Symbol], body: object) -> list[str]:
+        """Declare those of the values in `with` that the body uses."""
+        used = s.mentioned(body)
+        taken = ", ".join(f"{x} = with[{k}]" for k, x in enumerate(names) if x in used)
+        return [f"const double {taken};" if taken else "(void) with;"]
+
     def solve(self, it: s.Solve) -> list[str]:
-        used = s.mentioned(it.body)
-        given = sorted(map(str, used - s.defined(it.body) - {it.variable}))
-        name, unpacked = (
-            f"{self.owner}_{it.function}",
-            ", ".join(f"{x} = with[{k}]" for k, x in enumerate(given)),
-        )
-        lines = [
-            f"const double {unpacked};" if given else "(void) with;",
-            *[f"(void) {it.variable};"] * (it.variable not in used),
+        given = sorted(set(s.mentioned(it.functions)) - s.defined(it), key=str)
+        names = [f"{self.owner}_{name}" for name in it.functions]
+        for name, body in zip(names, it.functions.values(), strict=True):
+            lines = self._unpacked(given, body)
+            lines += [] if it.variable in s.mentioned(body) else [f"(void) {it.variable};"]
+            lines += self._ending(body, "return @;")
+            opening = f"static double {name}(double {it.variable}, const double *with)"
+            self.lifted += [*self._braced(opening, lines), ""]
+        first = next(iter(it.functions))
+        lines = [f"const double {first}_inputs[] = {{{', '.join(map(str, given)) or 0}}};"]
+        arguments = [
+            names[0],
+            f"{first}_inputs",
+            self.code(it.low),
+            self.code(it.high),
+            str(it.name),
         ]
-        lines += self._ending(it.body, "return @;")
-        self.lifted += [
-            *self._braced(f"static double {name}(double {it.variable}, const double *with)", lines),
-            "",
+        if it.method != "root":
+            lines += [f"const function {first}_marks[] = {{{', '.join([*names[1:], '0'])}}};"]
+            arguments.insert(1, f"{first}_marks")
+        return [*lines, f"double {it.name}[3];", f"{it.method}({', '.join(arguments)});"]
+
+    def _public(self, function: s.Function, promise: s.Promise, opening: str) -> list[str]:
+        """The value and its error, and a function that returns the one if the other is small."""
+        name, inputs = f"{function.name}_estimate", function.parameters
+        lines = self._unpacked(inputs, function.body) + self.statements(function.body.statements)
+        lines += [f"*error = {promise.error};", f"return {function.body.value};"]
+        checked = [
+            f"double with[] = {{{', '.join(map(str, inputs)) or 0}}};",
+            f"return vouched({name}, with, {len(inputs)}, {promise.tolerance}, {promise.floor});",
         ]
         return [
-            f"const double {it.function}_inputs[] = {{{', '.join(given) or 0}}};",
-            f"const double {it.name} = {it.method}({name}, {it.function}_inputs, "
-            f"{self.code(it.low)}, {self.code(it.high)});",
+            *self._braced(f"static double {name}(const double *with, double *error)", lines),
+            "",
+            *self._braced(f"EXPORTED {opening}", checked),
         ]
 
     def function(self, function: s.Function) -> list[str]:
         self.owner, self.lifted = function.name, []
-        unused = [
-            f"(void) {x};" for x in function.parameters if x not in s.mentioned(function.body)
-        ]
-        lines = unused + self._ending(function.body, "return @;")
         parameters = ", ".join(f"double {x}" for x in function.parameters) or "void"
-        opening = (
-            f"{'EXPORTED' if function.public else 'static'} double {function.name}({parameters})"
-        )
-        own = self._braced(opening, lines)
+        opening = f"double {function.name}({parameters})"
+        if function.promise:
+            own = self._public(function, function.promise, opening)
+        else:
+            used = s.mentioned(function.body)
+            unused = [f"(void) {x};" for x in function.parameters if x not in used]
+            own = self._braced(
+                f"static {opening}", unused + self._ending(function.body, "return @;")
+            )
         return [
             *(part for line in self.lifted for part in wrapped(line, self.indent)),
             *self.comments(function.comment),

@@ -7,7 +7,8 @@ from typing import ClassVar
 
 import sympy as sp
 
-from conecheck.numerics.export.statements import Body, Function, Statement
+from conecheck.numerics import literals
+from conecheck.numerics.export.statements import Body, Function, Remark, Statement
 
 OR, AND, RELATION, SUM, PRODUCT, POWER, ATOM = range(7)
 WIDTH = 99
@@ -21,8 +22,11 @@ SAME_NAME = (
     "log_power",
     "sign_power",
     "log_beta",
+    "minus_product",
+    "log_norm_sf",
+    "norm_isf_of_log",
 )
-ELEMENTARY = ("exp", "log", "log1p", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan")
+ELEMENTARY = ("exp", "expm1", "log", "log1p", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan")
 x, y = sp.symbols("x y")
 BY_OTHERS = {
     "factorial": sp.Lambda(x, sp.gamma(x + 1)),
@@ -30,6 +34,27 @@ BY_OTHERS = {
     "RisingFactorial": sp.Lambda((x, y), sp.gamma(x + y) / sp.gamma(x)),
     "binomial": sp.Lambda((x, y), sp.gamma(x + 1) / (sp.gamma(y + 1) * sp.gamma(x - y + 1))),
 }
+
+
+def fraction_of(product: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr], bool]:
+    """The factors above and below the line, in the order of the code, and whether it is negated."""
+    top, bottom, negative = [], [], False
+    for factor in (queue := list(sp.Mul.make_args(product))):
+        if factor.is_Mul:
+            queue += factor.args
+        elif factor.is_Rational:
+            negative ^= bool(factor < 0)
+            top += [sp.Integer(abs(factor.p))] * (abs(factor.p) != 1)
+            bottom += [sp.Integer(factor.q)] * (factor.q != 1)
+        elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+            bottom.append(
+                factor.base
+                if factor.exp == -1
+                else sp.Pow(factor.base, -factor.exp, evaluate=False)
+            )
+        else:
+            top.append(factor)
+    return top, bottom, negative
 
 
 class Language(ABC):
@@ -50,6 +75,9 @@ class Language(ABC):
 
     def statements(self, statements: list[Statement]) -> list[str]:
         return [line for s in statements for line in getattr(self, type(s).__name__.lower())(s)]
+
+    def remark(self, it: Remark) -> list[str]:
+        return ["", *self.comments(it.text)]
 
     def indented(self, lines: list[str]) -> list[str]:
         return [self.indent + line if line else line for line in lines]
@@ -91,7 +119,9 @@ class Language(ABC):
 
     def fraction(self, p: int, q: int) -> Text:
         return (
-            (repr(p / q), ATOM) if q in (2, 4) else (f"{float(p)!r} / {self.integer(q)}", PRODUCT)
+            (repr(p / q), ATOM)
+            if q in (2, 4) or max(p, q) > 2**53
+            else (f"{float(p)!r} / {self.integer(q)}", PRODUCT)
         )
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Text:
@@ -103,8 +133,12 @@ class Language(ABC):
             return self.constants[expr], SUM if expr == -sp.oo else ATOM
         if expr.is_Symbol:
             return expr.name, ATOM
+        if op == "constant":
+            return expr.args[0].name, ATOM
+        if expr.is_Float and self.in_doubles:
+            return repr(float(expr)), SUM if expr < 0 else ATOM
         if expr.is_Number:
-            number = sp.Rational(str(expr))
+            number = sp.Rational(literals.short_decimal(expr) if expr.is_Float else expr)
             text = (
                 (self.integer(abs(number.p)), ATOM)
                 if number.q == 1
@@ -157,22 +191,7 @@ class Language(ABC):
         ), SUM
 
     def _product(self, expr: sp.Expr) -> Text:
-        top, bottom, negative = [], [], False
-        for factor in (queue := list(sp.Mul.make_args(expr))):
-            if factor.is_Mul:
-                queue += factor.args
-            elif factor.is_Rational:
-                negative ^= bool(factor < 0)
-                top += [sp.Integer(abs(factor.p))] * (abs(factor.p) != 1)
-                bottom += [sp.Integer(factor.q)] * (factor.q != 1)
-            elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-                bottom.append(
-                    factor.base
-                    if factor.exp == -1
-                    else sp.Pow(factor.base, -factor.exp, evaluate=False)
-                )
-            else:
-                top.append(factor)
+        top, bottom, negative = fraction_of(expr)
         text = " * ".join(self.code(factor, POWER) for factor in top) or "1"
         if all(factor.is_Integer for factor in top):  # Whole numbers must not divide as such.
             text = self.real(text)

@@ -1,56 +1,49 @@
 """An expression as statements: names are kept, repeats are named, and loop invariants move out."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import sympy as sp
-from sympy.codegen.cfunctions import log1p
+from sympy.logic.boolalg import Boolean
 
 from conecheck.derivations.distributions import HALF, beta_ratio, odds_sf
-from conecheck.derivations.domains import Integer, Optional, Real
-from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Defined, Integral, Named, Over, Proved, Root, Series
+from conecheck.derivations.nodes import (
+    Defined,
+    Given,
+    Integral,
+    Named,
+    Over,
+    Piecewise,
+    Proved,
+    Root,
+    Series,
+)
+from conecheck.numerics.export import rounding
 from conecheck.numerics.export import statements as s
+from conecheck.numerics.export.blocks import Block, free_in
 from conecheck.numerics.export.naming import Names, described
-from conecheck.numerics.export.statements import Body, Function, all_of, any_of, helper, lookup
-from conecheck.numerics.logarithms import through_logarithms
+from conecheck.numerics.export.peaks import landmarks
+from conecheck.numerics.export.propagation import infinite_ends
+from conecheck.numerics.export.rearranging import Rearranger, sides
+from conecheck.numerics.export.statements import Body, all_of, constant, helper, lookup
 
+if TYPE_CHECKING:
+    from conecheck.numerics.export.program import Program
 
-@dataclass(eq=False)
-class Block:
-    """A place for statements. Nothing moves out of a `conditional` one.
-
-    In the inner loop of a double series, what does not depend on the outer index goes in `tables`.
-    """
-
-    parent: "Block | None"
-    known: dict[sp.Basic, sp.Expr]
-    conditional: bool = False
-    is_series: bool = False
-    tables: "Block | None" = None
-    statements: list[s.Statement] = field(default_factory=list)
-    stored: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.bound = set(self.known)
-
-    def chain(self) -> list["Block"]:
-        return [self, *(self.parent.chain() if self.parent else [])]
-
-    def home(self, expr: sp.Basic) -> "Block":
-        free = expr.free_symbols
-        return next(b for b in self.chain() if b.conditional or not b.parent or b.bound & free)
+Rule = Callable[[sp.Basic, Block, str | None], sp.Expr]
+# What the runtimes' methods give, in order.
+GIVES = {"root": ("value", "gain"), "integrate": ("value", "size", "left_out"), "rough": ("value",)}
 
 
 def _is_simple(expr: sp.Basic) -> bool:
     """Whether a name would be no shorter or quicker."""
-    if expr.is_Atom or not isinstance(expr, sp.Expr):
+    if expr.is_Atom or isinstance(expr, Boolean | s.constant) or not isinstance(expr, sp.Expr):
         return True
     if expr.is_Pow:
         return bool(expr.base.is_Atom and expr.exp in (-1, 2))
     linear = all(part.is_Atom or (part.is_Mul and _is_simple(part)) for part in expr.args)
-    return bool((expr.is_Add or expr.is_Mul) and linear and len(expr.free_symbols) <= 1)
+    return bool((expr.is_Add or expr.is_Mul) and linear and len(free_in(expr)) <= 1)
 
 
 def _count_uses(expr: sp.Basic, counts: Counter[sp.Basic]) -> None:
@@ -60,107 +53,76 @@ def _count_uses(expr: sp.Basic, counts: Counter[sp.Basic]) -> None:
         queue += node.args if counts[node] == 1 else ()
 
 
-def _as_minus_product(expr: sp.Basic) -> tuple[sp.Expr, ...] | None:
-    """x, y and z for x - y z, where all are inputs: the rounding of y z is then the only error."""
-    for x, rest in (expr.args, expr.args[::-1]) if expr.is_Add and len(expr.args) == 2 else ():
-        factors = (
-            (-rest).args
-            if (-rest).is_Mul
-            else ((-rest).base,) * 2
-            if (-rest).is_Pow and (-rest).exp == 2
-            else ()
-        )
-        if len(factors) == 2 and x.is_Atom and all(f.is_Symbol and not f.is_Dummy for f in factors):
-            return (x, *factors)
-    return None
-
-
-class Program:
-    """The functions of one file."""
+class Builder:
+    """The statements of one function."""
 
     def __init__(
-        self, reserved: Collection[str], provided: Collection[str], in_doubles: bool
+        self, program: "Program", parameters: Sequence[sp.Symbol], rearranged: Rearranger
     ) -> None:
-        self.names = Names([*reserved, *provided])
-        self.provided = provided  # The helpers that the target has by hand.
-        self.in_doubles = in_doubles
-        self.functions: list[Function] = []
-        self._defined: dict[type, str] = {}
-
-    def name_of(self, function: type[Defined]) -> str:
-        if function.__name__ in self.provided:
-            return function.__name__
-        if function not in self._defined:
-            parameters = function.parameters()
-            builder = _Builder(self, parameters, function.general())
-            name = self._defined[function] = self.names.new(function.__name__)
-            self.functions.append(builder.function(name, (function.__doc__ or "").split("\n\n")[0]))
-        return self._defined[function]
-
-    def add(self, formula: Formula, name: str) -> None:
-        builder = _Builder(self, tuple(formula.parameters), formula.working)
-        optional = []
-        for symbol, domain in formula.parameters.items():
-            inner = domain.of if isinstance(domain, Optional) else domain
-            assert isinstance(inner, Real)
-            x = builder.top.known[symbol]
-            tests = inner.limits(x)
-            tests += [sp.Lt(sp.Abs(x), sp.oo, evaluate=False)] * (len(tests) < 2)
-            tests += [sp.Eq(sp.ceiling(x, evaluate=False), x, evaluate=False)] * isinstance(
-                inner, Integer
-            )
-            inside = all_of(*tests)
-            if isinstance(domain, Optional):
-                inside = any_of(inside, sp.Eq(x, sp.oo, evaluate=False))
-                optional.append(x)
-            builder.top.statements.append(s.Guard(inside, domain.describe(symbol.name)))
-        for condition in formula.requires:
-            lowered = builder.lower(condition.holds, builder.top)
-            builder.top.statements.append(s.Guard(lowered, condition.text))
-        function = builder.function(name, formula.title)
-        function.public, function.optional = True, tuple(optional)
-        self.functions.append(function)
-
-
-class _Builder:
-    def __init__(self, program: Program, parameters: tuple[sp.Symbol, ...], expr: sp.Expr) -> None:
-        self.program, self.expr = program, expr
-        # No local name may hide a function.
-        self.names = Names([*program.names.taken, *(type(f).__name__ for f in expr.atoms(Defined))])
+        self.program, self.rearranged, self.names = program, rearranged, Names(())
         self.top = Block(None, {symbol: self.fresh(symbol.name) for symbol in parameters})
         self.parameters = list(self.top.known.values())
         self.repeats: Counter[sp.Basic] = Counter()
-        _count_uses(expr, self.repeats)
+        # For each series, integral and root: its block, and where each of its parts is listed.
+        self.parts: dict[sp.Symbol, tuple[Block, dict[str, sp.Expr]]] = {}
+        self.rules: dict[type, Rule] = {
+            Piecewise: self._piecewise,
+            sp.Piecewise: self._piecewise,
+            Given: self._given,
+            Series: self._series,
+            Over: self._over,
+            Root: self._root,
+            Integral: self._integral,
+            s.Rough: self._rough,
+            s.At: self._at,
+        }
 
-    def function(self, name: str, comment: str) -> Function:
-        return Function(name, self.parameters, self.body(self.expr, self.top), comment)
+    def result(self, expr: sp.Expr, wish: str | None = None) -> sp.Expr:
+        """Lower an expression at the top of the function. With a wish, it is given that name."""
+        _count_uses(expr, self.repeats)
+        value = self.lower(expr, self.top)
+        if wish and not value.is_Symbol:
+            value = self.top.known[expr] = self._assigned(value, self.top, wish)
+        return value
 
     def fresh(self, wish: str) -> sp.Symbol:
-        return sp.Symbol(self.names.new(wish))
+        """No local name may hide a function."""
+        name = self.names.new(wish, avoiding=self.program.names.taken)
+        self.program.local_names.add(name)
+        return sp.Symbol(name)
+
+    def _assigned(self, value: sp.Expr, block: Block, wish: str) -> sp.Symbol:
+        block.statements.append(s.Assign(name := self.fresh(wish), value))
+        return name
 
     def body(self, expr: sp.Basic, block: Block) -> Body:
         value = self.lower(expr, block)
         return Body(block.statements, value)
 
     def lower(self, expr: sp.Basic, block: Block) -> sp.Expr:
-        for around in block.chain():
-            if expr in around.known:
-                return around.known[expr]
-        if expr.is_Atom:
+        if (known := block.recalled(expr)) is not None:
+            return known
+        if expr.is_Atom or isinstance(expr, constant):
             return expr
         if isinstance(expr, Proved):
             return self.lower(expr.args[0], block)
+        if isinstance(expr, s.part_of):
+            return self._part(self.lower(expr.args[0], block), expr.args[1].name)
         home = block.home(expr)
-        if home.tables and not _is_simple(expr) and not home.parent.bound & expr.free_symbols:  # type: ignore[union-attr]
+        if home.tables and not _is_simple(expr) and not home.parent.bound & free_in(expr):  # type: ignore[union-attr]
             return self._tabulated(expr, home)
         wish = expr.symbol.name if isinstance(expr, Named) else None
-        if not wish and (_is_simple(expr) or (home is block and self.repeats[expr] <= 1)):
+        is_once = home is block and self.repeats[expr] <= 1 and type(expr) not in self.rules
+        if not wish and (_is_simple(expr) or is_once):
             return self._compute(expr, block, None)
-        value = self._compute(expr.args[1] if wish else expr, home, wish)
+        inner = expr.args[1] if wish else expr
+        value = home.recalled(inner)
+        value = self._compute(inner, home, wish) if value is None else value
         if not value.is_Symbol:
-            home.statements.append(s.Assign(name := self.fresh(wish or described(value)), value))
-            value = name
+            value = self._assigned(value, home, wish or described(value))
         home.known[expr] = value
+        if type(inner) in self.rules:
+            home.known[inner] = value
         return value
 
     def _tabulated(self, expr: sp.Basic, home: Block) -> sp.Expr:
@@ -172,23 +134,15 @@ class _Builder:
         return home.known[expr]
 
     def _compute(self, expr: sp.Basic, block: Block, wish: str | None) -> sp.Expr:
-        binders: dict[str, Callable[..., sp.Symbol]] = {
-            "Piecewise": self._piecewise,
-            "Series": self._series,
-            "Over": self._over,
-            "Root": self._root,
-            "Integral": self._integral,
-        }
-        if type(expr).__name__ in binders:
-            return binders[type(expr).__name__](expr, block, wish)
-        if isinstance(expr, Named) or expr.is_Atom:
+        if type(expr) in self.rules:
+            return self.rules[type(expr)](expr, block, wish)
+        if isinstance(expr, Named | Proved | s.part_of | constant) or expr.is_Atom:
             return self.lower(expr, block)
-        indices = {
-            symbol for around in block.chain() if around.is_series for symbol in around.bound
-        }
+        if (other := self.rearranged(expr)) is not expr:
+            return self.lower(other, block)
         if isinstance(expr, Defined):
             # Inside a series, writing a function out lets a recurrence compute its incomplete beta.
-            if climbing := self._climbing(expr, block):
+            if block.is_series and (climbing := self._climbing(expr, block)):
                 _count_uses(inside := expr.definition(), self.repeats)
                 block.known |= {call: self.lower(call, block) for call in climbing}
                 return self.lower(inside, block)
@@ -197,26 +151,19 @@ class _Builder:
             )
         if isinstance(expr, beta_ratio) and self._climbs(expr, block):
             return self._ladder(expr, block)
-        if self.program.in_doubles and (parts := _as_minus_product(expr)):
-            return helper("minus_product", *(self.lower(x, block) for x in parts))
-        if isinstance(expr, sp.log) and sp.S.One in (terms := sp.Add.make_args(expr.args[0])):
-            return log1p(self.lower(sp.Add(*(x for x in terms if x != 1)), block), evaluate=False)
-        args = self._factors(expr, block, indices) if expr.is_Mul else expr.args
+        args = self._factors(expr, block) if expr.is_Mul else expr.args
         plain = isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min)
-        return expr.func(
-            *(self.lower(x, block) for x in args), **{"evaluate": False} if plain else {}
-        )
+        joined = {sp.And: all_of, sp.Or: s.any_of}.get(expr.func, expr.func)
+        return joined(*(self.lower(x, block) for x in args), **{"evaluate": False} if plain else {})
 
-    def _factors(self, product: sp.Mul, block: Block, indices: set[sp.Symbol]) -> list[sp.Expr]:
+    def _factors(self, product: sp.Mul, block: Block) -> list[sp.Expr]:
         """In a series, the factors are gathered by the indices that they depend on."""
-        factors = sp.Mul.make_args(
-            through_logarithms(product) if self.program.in_doubles else product
-        )
+        indices = {index for around in block.chain() if around.is_series for index in around.bound}
         groups: dict[frozenset[sp.Symbol], list[sp.Expr]] = {}
-        for factor in factors:
-            groups.setdefault(frozenset(factor.free_symbols & indices), []).append(factor)
+        for factor in product.args:
+            groups.setdefault(free_in(factor) & indices, []).append(factor)
         if len(groups) == 1 or not product.has(sp.Function):
-            return list(factors)
+            return list(product.args)
         return [sp.Mul(*group, evaluate=False) for group in groups.values()]
 
     def _climbs(self, call: beta_ratio, block: Block) -> bool:
@@ -239,54 +186,98 @@ class _Builder:
         return name
 
     def _piecewise(self, expr: sp.Basic, block: Block, wish: str | None) -> sp.Symbol:
-        pairs = [*expr.args, *[(sp.nan, sp.true)] * (expr.args[-1][1] is not sp.true)]
-        conditions = [self.lower(condition, block) for _, condition in pairs]
-        bodies = [self.body(value, Block(block, {}, conditional=True)) for value, _ in pairs]
-        block.statements.append(
-            s.Choose(
-                name := self.fresh(wish or "value"), list(zip(conditions, bodies, strict=True))
-            )
-        )
+        cases = self._cases([case.args for case in expr.args], block)
+        block.statements.append(s.Choose(name := self.fresh(wish or "value"), cases))
         return name
 
-    def _length(
-        self,
-        wish: str,
-        variable: sp.Symbol,
-        tail: sp.Expr,
-        block: Block,
-        start: sp.Expr | None = None,
+    def _cases(
+        self, pairs: list[tuple[sp.Basic, ...]], block: Block
+    ) -> list[tuple[sp.Basic, Body]]:
+        """A later condition is computed only if the earlier ones fail."""
+        (value, condition), *others = pairs or [(sp.nan, sp.true)]
+        case = self.lower(condition, block), self.body(value, Block(block, {}, conditional=True))
+        if condition is sp.true:
+            return [case]
+        rest = self._cases(others, otherwise := Block(block, {}, conditional=True))
+        if otherwise.statements:
+            otherwise.statements.append(s.Choose(name := self.fresh("value"), rest))
+            rest = [(sp.true, Body(otherwise.statements, name))]
+        return [case, *rest]
+
+    def _given(self, expr: Given, block: Block, wish: str | None) -> sp.Symbol:
+        value, *requirements = expr.args
+        holds = all_of(*(requirement.args[0] for requirement in requirements))
+        return self._piecewise(Piecewise((value, holds)), block, wish)
+
+    def _at(self, expr: s.At, block: Block, wish: str | None) -> sp.Expr:
+        inside, variable, place = expr.args
+        value = self.lower(place, block)
+        if not value.is_Symbol and variable in free_in(inside):
+            value = self._assigned(value, block, variable.name)
+        return self.lower(inside, Block(block, {variable: value}, statements=block.statements))
+
+    def _listed(self, name: sp.Symbol, parts: Sequence[str], block: Block, wish: str) -> sp.Symbol:
+        """The first entry of a list of results. The others are named when they are asked for."""
+        value = self._assigned(lookup(name, 0), block, wish)
+        self.parts[value] = block, {part: lookup(name, at) for at, part in enumerate(parts)}
+        return value
+
+    def _part(self, value: sp.Symbol, part: str) -> sp.Expr:
+        block, parts = self.parts[value]
+        if not parts[part].is_Symbol:
+            parts[part] = self._assigned(parts[part], block, f"{value}_{part}")
+        return parts[part]
+
+    def _refined(
+        self, attempt: Block, target: sp.Symbol, results: dict[str, sp.Expr], wish: str
     ) -> sp.Symbol:
-        name = self.fresh(wish)
-        inner = Block(block, {variable: name if start is None else start + name})
-        block.statements.append(s.Length(name, self.body(tail, inner)))
-        return name
+        assert attempt.parent is not None
+        name = self.fresh(f"{wish}_parts")
+        refine = s.Refine(name, target, attempt.statements, list(results.values()))
+        attempt.parent.statements.append(refine)
+        return self._listed(name, list(results), attempt.parent, wish)
 
     def _series(self, expr: Series, block: Block, wish: str | None) -> sp.Symbol:
         term, *ranges = expr.args
+        attempt, target = Block(block, {}), self.fresh("target")
+        lengths = {}
+        for index, tail in ranges:
+            n, rest = self.fresh(f"n_{index.name}"), self.fresh("rest")
+            bound = self.body(rounding.size(tail), Block(attempt, {index: n}))
+            lengths[index] = s.Length(n, rest, bound, target, constant("MAX_TERMS"))
+        size, top = self.fresh("size"), self.fresh("top")
+        peaks = {index: self.fresh(f"peak_{index.name}") for index in lengths}
+        attempt.statements += [*lengths.values(), s.Zeros([size, top, *peaks.values()])]
         # The incomplete beta's recurrence is stable in its second parameter, so that index is
         # inner.
         climbing = {x for call in term.atoms(odds_sf) for x in call.args[1].free_symbols}
-        ranges.sort(key=lambda pair: pair[0] in climbing)
-        counts = [self._length(f"n_{index.name}", index, tail, block) for index, tail in ranges]
-        loops: list[Block] = []
-        for index, _ in ranges:
+        loops: dict[sp.Symbol, Block] = {}
+        inner = attempt
+        for index in sorted(lengths, key=lambda index: index in climbing):
             known = {index: self.fresh(index.name)}
-            tables = Block(block, dict(known)) if loops else None
-            loops.append(Block(loops[-1] if loops else block, known, is_series=True, tables=tables))
-        value = self.lower(term, loops[-1])
-        for loop, (index, _), count in reversed(list(zip(loops, ranges, counts, strict=True))):
-            if loop.tables and loop.tables.stored:
-                block.statements.append(
-                    s.Tables(loop.known[index], count, loop.tables.statements, loop.tables.stored)
-                )
-            name = self.fresh("row" if loop.tables else wish or "series")
-            assert loop.parent is not None
-            loop.parent.statements.append(
-                s.Sum(name, loop.known[index], sp.S.Zero, count, Body(loop.statements, value))
-            )
-            value = name
-        return value
+            tables = Block(attempt, dict(known)) if loops else None
+            inner = loops[index] = Block(inner, known, is_series=True, tables=tables)
+        value = self._assigned(self.lower(term, inner), inner, "term")
+        at_top = {peaks[index]: loop.known[index] for index, loop in loops.items()}
+        inner.statements.append(s.Track(value, size, top, at_top))
+        for index, loop in reversed(loops.items()):
+            value = self._summed(value, loop, index, lengths[index].name, attempt)
+        left_out = sp.Add(*(length.rest for length in lengths.values()))
+        results = {"value": value, "size": size, "left_out": left_out, "top": top}
+        for k, index in enumerate(lengths):
+            results |= {f"count{k}": lengths[index].name, f"peak{k}": peaks[index]}
+        return self._refined(attempt, target, results, wish or "series")
+
+    def _summed(
+        self, term: sp.Expr, loop: Block, index: sp.Symbol, count: sp.Symbol, outside: Block
+    ) -> sp.Symbol:
+        assert loop.parent is not None
+        if loop.tables and loop.tables.stored:
+            tables = s.Tables(loop.known[index], count, loop.tables.statements, loop.tables.stored)
+            outside.statements.append(tables)
+        name, body = self.fresh("row" if loop.tables else "total"), Body(loop.statements, term)
+        loop.parent.statements.append(s.Sum(name, loop.known[index], sp.S.Zero, count, body))
+        return name
 
     def _over(self, expr: Over, block: Block, wish: str | None) -> sp.Symbol:
         _, term, index, first, last = expr.args
@@ -301,30 +292,52 @@ class _Builder:
     def _solve(
         self,
         method: str,
-        expr: sp.Expr,
-        variable: sp.Symbol,
-        limits: list[sp.Expr],
+        functions: Sequence[sp.Expr],
+        x: sp.Symbol,
+        limits: Sequence[sp.Expr],
         block: Block,
         wish: str,
     ) -> sp.Symbol:
-        inner = Block(block, {variable: self.fresh(variable.name)})
-        body, name = self.body(expr, inner), self.fresh(wish)
-        function = self.names.new("equation" if method == "root" else "integrand")
-        block.statements.append(
-            s.Solve(name, method, function, inner.known[variable], body, *limits)
-        )
-        return name
+        """The limits are lowered already. A landmark may not exist where its case is not taken."""
+        variable, bodies = self.fresh(x.name), {}
+        for at, function in enumerate(functions):
+            kind = "landmark" if at else "equation" if method == "root" else "integrand"
+            inner = Block(block, {x: variable}, conditional=at > 0)
+            bodies[self.fresh(kind).name] = self.body(function, inner)
+        name = self.fresh(f"{wish}_parts")
+        block.statements.append(s.Solve(name, method, variable, bodies, *limits))
+        return self._listed(name, GIVES[method], block, wish)
 
     def _root(self, expr: Root, block: Block, wish: str | None) -> sp.Symbol:
-        left, right, variable, *ends = expr.args
-        gap = helper("mismatch", left, right)
-        return self._solve(
-            "root", gap, variable, [self.lower(x, block) for x in ends], block, wish or "solution"
-        )
+        limits = [self.lower(end, block) for end in expr.args[3:]]
+        gap = helper("mismatch", *sides(expr))
+        return self._solve("root", [gap], expr.args[2], limits, block, wish or "solution")
+
+    def _rough(self, expr: s.Rough, block: Block, wish: str | None) -> sp.Symbol:
+        f, x, low, high, *marks = expr.args
+        limits = [self.lower(end, block) for end in (low, high)]
+        return self._solve("rough", [f, *marks], x, limits, block, "noise")
 
     def _integral(self, expr: Integral, block: Block, wish: str | None) -> sp.Symbol:
-        integrand, variable, *ends = expr.args
-        low, high = (self.lower(x, block) for x in ends[:2])
-        if high == sp.oo:
-            high = low + self._length("reach", variable, ends[2], block, low)
-        return self._solve("integrate", integrand, variable, [low, high], block, wish or "area")
+        f, x = expr.args[:2]
+        functions, limits = (
+            [f, *landmarks(f, x)],
+            [self.lower(end, block) for end in expr.args[2:4]],
+        )
+        if not (infinite := infinite_ends(expr)):
+            return self._solve("integrate", functions, x, limits, block, wish or "area")
+        attempt, target = Block(block, {}), self.fresh("target")
+        start = limits[1 - infinite[0][0]] if len(infinite) == 1 else sp.S.Zero
+        rests = []
+        for at, tail in infinite:
+            reach, rest = self.fresh("reach"), self.fresh("rest")
+            step = reach if limits[at] == sp.oo else -reach
+            limits[at] = sp.Add(start, step, evaluate=False) if start != 0 else step
+            bound = self.body(rounding.size(tail), Block(attempt, {x: limits[at]}))
+            attempt.statements.append(s.Length(reach, rest, bound, target, constant("MAX_REACH")))
+            rests.append(rest)
+        area = self._solve("integrate", functions, x, limits, attempt, "piece")
+        results = {"value": area, "size": self._part(area, "size")}
+        results["left_out"] = sp.Add(self._part(area, "left_out"), *rests)
+        results |= {f"end{at}": limits[at] for at, _ in infinite}
+        return self._refined(attempt, target, results, wish or "area")

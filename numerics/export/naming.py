@@ -17,11 +17,11 @@ class Names:
     def __init__(self, taken: Collection[str]) -> None:
         self.taken = set(taken)
 
-    def new(self, wish: str) -> str:
+    def new(self, wish: str, avoiding: Collection[str] = ()) -> str:
         stem = re.sub(r"[^A-Za-z0-9]+", "_", wish).strip("_")[:60]
         stem = stem if stem[:1].isalpha() else f"x{stem}"
         name, number = stem, 1
-        while name in self.taken:
+        while name in self.taken or name in avoiding:
             number += 1
             name = f"{stem}_{number}"
         self.taken.add(name)

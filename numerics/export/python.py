@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import sympy as sp
 
+from conecheck.derivations.nodes import Node
 from conecheck.numerics.export import runtime
 from conecheck.numerics.export import statements as s
 from conecheck.numerics.export.language import (
@@ -30,6 +31,10 @@ def _laid_out(line: str) -> list[str]:
     return [f"{margin}{start}(", *wrapped(f"{margin}    {middle}", ""), f"{margin}){end}"]
 
 
+def _is_costly(body: s.Body) -> bool:
+    return bool(body.statements) or body.value.has(s.helper, Node)
+
+
 class Python(Language):
     imports: ClassVar[dict[str, str]]  # By a name that the code may use.
 
@@ -40,7 +45,7 @@ class Python(Language):
         raise NotImplementedError
 
     def lookup(self, table: sp.Symbol, index: sp.Symbol) -> str:
-        return f"{table}[int({index})]"
+        return f"{table}[{index}]" if index.is_Integer else f"{table}[int({index})]"
 
     def assign(self, it: s.Assign) -> list[str]:
         return [f"{it.name} = {self.code(it.value)}"]
@@ -65,22 +70,42 @@ class Python(Language):
         loop = f"for {it.index} in {self.counting(it.first, it.stop)}"
         return [f"{it.name} = 0", *self._suite(loop, self._ending(it.body, f"{it.name} += @"))]
 
-    def solve(self, it: s.Solve) -> list[str]:
+    def refine(self, it: s.Refine) -> list[str]:
+        steps = [
+            *self.statements(it.statements),
+            f"{it.name} = {', '.join(map(self.code, it.results))}",
+            f"{it.target} = finer({it.target}, {it.name}[1])",
+        ]
         return [
-            "",
-            *self._suite(f"def {it.function}({it.variable})", self._ending(it.body, "return @")),
-            "",
-            f"{it.name} = {self.call(it.method, sp.Symbol(it.function), it.low, it.high)[0]}",
+            f"{it.target} = {self.code(s.constant('NEGLIGIBLE'))}",
+            *self._suite(f"while {it.target} is not None", steps),
         ]
 
-    def public(self, function: s.Function) -> tuple[str, list[str]]:
-        """The decorator and the body of a public function."""
+    def zeros(self, it: s.Zeros) -> list[str]:
+        return [f"{' = '.join(map(str, it.names))} = {self.real('0.0')}"]
+
+    def solve(self, it: s.Solve) -> list[str]:
+        lines = [""]
+        for name, body in it.functions.items():
+            lines += [
+                *self._suite(f"def {name}({it.variable})", self._ending(body, "return @")),
+                "",
+            ]
+        first, *marks = it.functions
+        functions = first if it.method == "root" else f"{first}, [{', '.join(marks)}]"
+        return [
+            *lines,
+            f"{it.name} = {self.call(it.method, sp.Symbol(functions), it.low, it.high)[0]}",
+        ]
+
+    def public(self, function: s.Function, promise: s.Promise) -> tuple[str, list[str]]:
+        """The decorator and the body of a public function, which gives it a value and an error."""
         raise NotImplementedError
 
     def function(self, function: s.Function) -> list[str]:
         decorator, lines = (
-            self.public(function)
-            if function.public
+            self.public(function, function.promise)
+            if function.promise
             else ("", self._ending(function.body, "return @"))
         )
         parameters = list(map(str, function.parameters))
@@ -105,7 +130,12 @@ class Python(Language):
 
 class NumPy(Python):
     name = "numpy"
-    imports: ClassVar = {"np": "import numpy as np", "special": "from scipy import special"}
+    imports: ClassVar = {
+        "wraps": "from functools import wraps",
+        "signature": "from inspect import signature",
+        "np": "\nimport numpy as np",
+        "special": "from scipy import special",
+    }
     functions: ClassVar = {
         **{
             name: f"np.{name.replace('a', 'arc', name[0] == 'a')}" for name in (*ELEMENTARY, "sign")
@@ -138,69 +168,70 @@ class NumPy(Python):
         return [f"inside = inside & {self.code(it.condition, context)}"]
 
     def choose(self, it: s.Choose) -> list[str]:
-        """Every case is computed, and np.where picks."""
-        lines = []
+        """np.where picks among the cases. A costly one is computed only if it is needed."""
+        lines = [f"{it.name} = np.nan"] if _is_costly(it.cases[-1][1]) else []
         for condition, body in reversed(it.cases):
-            picked = (
-                "@" if condition is sp.true else f"np.where({self.code(condition)}, @, {it.name})"
-            )
-            lines += self._ending(body, f"{it.name} = {picked}")
+            if condition is sp.true:
+                earlier = s.any_of(*(test for test, _ in it.cases[:-1]))
+                needed, picked = f"not np.all({self.code(earlier) or False})", "@"
+            else:
+                needed = f"np.any({self.code(condition)})"
+                picked = f"np.where({self.code(condition)}, @, {it.name})"
+            own = self._ending(body, f"{it.name} = {picked}")
+            lines += self._suite(f"if {needed}", own) if _is_costly(body) else own
         return lines
 
     def length(self, it: s.Length) -> list[str]:
         steps = [
-            *self._ending(it.tail, "unfinished = @ >= 1e-17"),
-            f"if {it.name} > MAX_TERMS or not np.any(unfinished):",
+            *self._ending(it.tail, f"{it.rest} = @"),
+            f"if not np.any({it.rest} > {it.target}) or 1.2 * {it.name} > {self.code(it.most)}:",
             "    break",
             f"{it.name} = np.ceil(1.2 * {it.name})",
         ]
+        return [f"{it.name} = np.float64(8)", *self._suite("while True", steps)]
+
+    def track(self, it: s.Track) -> list[str]:
+        kept = {it.top: sp.Symbol("height"), **it.peaks}
         return [
-            f"{it.name} = 8.0",
-            *self._suite("while True", steps),
-            f"{it.name}_enough = np.where(unfinished, np.nan, 0)",
+            f"height = np.abs({it.term})",
+            f"{it.size}, is_top = {it.size} + height, height > {it.top}",
+            *self._suite(
+                "if is_top.any()",
+                [f"{x} = np.where(is_top, {new}, {x})" for x, new in kept.items()],
+            ),
         ]
 
     def sum(self, it: s.Sum) -> list[str]:
-        """A sum that is cut short starts from NaN. One of varying length masks its terms."""
+        """A sum of varying length masks its terms."""
         if not it.ragged:
-            loop, start, term = self.counting(it.first, it.stop), f"{it.stop}_enough", "@"
+            loop, term = self.counting(it.first, it.stop), "@"
         else:
-            first, stop, start = self.code(it.first), self.code(it.stop), "0"
+            first, stop = self.code(it.first), self.code(it.stop)
             loop = (
                 f"np.arange(np.min({first}), np.max(np.nan_to_num({stop}), initial=0), dtype=float)"
             )
             term = f"np.where(({it.index} >= {first}) & ({it.index} < {stop}), @, 0)"
         return [
-            f"{it.name} = {start}",
+            f"{it.name} = 0",
             *self._suite(
                 f"for {it.index} in {loop}",
                 self._ending(it.body, f"{it.name} = {it.name} + {term}"),
             ),
         ]
 
-    def solve(self, it: s.Solve) -> list[str]:
-        lines = super().solve(it)
-        reach = [x for x in it.high.free_symbols if x.name.startswith("reach")]
-        return [*lines[:-1], lines[-1] + "".join(f" + {x}_enough" for x in reach)]
-
-    def public(self, function: s.Function) -> tuple[str, list[str]]:
+    def public(self, function: s.Function, promise: s.Promise) -> tuple[str, list[str]]:
         statements, names = function.body.statements, ", ".join(map(str, function.parameters))
         checked = max(
             (at + 1 for at, it in enumerate(statements) if isinstance(it, s.Guard)), default=0
         )
         targets = names + "," * (len(function.parameters) == 1)
-
-        def each(made: str) -> list[str]:
-            return [f"{targets} = [{made} for given in ({targets})]"] if names else []
-
-        *rest, value = self._ending(s.Body(statements[checked:], function.body.value), "@")
-        return '@np.errstate(all="ignore")', [
-            *each("np.asarray(given, dtype=float)"),
+        masking = f"{targets} = [np.where(inside, given, np.nan) for given in ({targets})]"
+        return f"@vouched({promise.tolerance}, {promise.floor})", [
             "inside = True",
             *self.statements(statements[:checked]),
-            *each("np.where(inside, given, np.nan)"),
-            *rest,
-            f"return np.where(inside, {value}, np.nan)[()]",
+            *([masking] if names else []),
+            *self.statements(statements[checked:]),
+            f"return np.where(inside, {function.body.value}, np.nan), {promise.error}",
         ]
 
 
@@ -209,8 +240,9 @@ class Mpmath(Python):
     in_doubles = False
     connectives = (" and ", " or ")
     imports: ClassVar = {
-        "wraps": "from functools import wraps\n",
-        "mp": "from mpmath import mp",
+        "wraps": "from functools import wraps",
+        "takewhile": "from itertools import takewhile",
+        "mp": "\nfrom mpmath import mp",
         "GaussLegendre": "from mpmath.calculus.quadrature import GaussLegendre",
     }
     functions: ClassVar = {
@@ -221,8 +253,8 @@ class Mpmath(Python):
         **{name: name for name in SAME_NAME},
         **{
             "Abs": "abs",
-            "Max": "max",
-            "Min": "min",
+            "Max": "larger",
+            "Min": "smaller",
             "ceiling": "mp.ceil",
             "RisingFactorial": "mp.rf",
         },
@@ -233,6 +265,10 @@ class Mpmath(Python):
         sp.oo: "mp.inf",
         -sp.oo: "-mp.inf",
         sp.nan: "mp.nan",
+        **{s.constant(name): "mp.eps" for name in ("ROUNDING", "NEGLIGIBLE")},
+        **{s.constant(name): "mp.zero" for name in ("UNDERFLOW", "FLUSHED")},
+        s.constant("HUGE_VALUE"): "mp.inf",
+        s.constant("GRAIN"): "mp.ldexp(1, mp.prec // 5)",
     }
 
     def integer(self, n: int) -> str:
@@ -285,11 +321,21 @@ class Mpmath(Python):
 
     def length(self, it: s.Length) -> list[str]:
         steps = [
-            *self._ending(it.tail, "if @ < mp.eps:"),
-            "    break",
+            *self._ending(it.tail, f"{it.rest} = @"),
+            *self._suite(f"if {it.rest} <= {it.target}", ["break"]),
+            *self._suite(
+                f"if {it.name} > {self.code(it.most)}",
+                ['raise ArithmeticError("a tail bound does not fall fast enough")'],
+            ),
             f"{it.name} = mp.ceil(1.2 * {it.name})",
         ]
         return [f"{it.name} = mp.mpf(8)", *self._suite("while True", steps)]
 
-    def public(self, function: s.Function) -> tuple[str, list[str]]:
-        return "@settled", self._ending(function.body, "return @")
+    def track(self, it: s.Track) -> list[str]:
+        kept = [f"{it.top} = abs({it.term})", *(f"{x} = {i}" for x, i in it.peaks.items())]
+        return [f"{it.size} += abs({it.term})", *self._suite(f"if abs({it.term}) > {it.top}", kept)]
+
+    def public(self, function: s.Function, promise: s.Promise) -> tuple[str, list[str]]:
+        """Quadrature at thousands of bits would take hours."""
+        decorator = f"@settled(spare_bits={250 if promise.has_integral else 4000})"
+        return decorator, self._ending(function.body, f"return @, {promise.error}")

@@ -9,11 +9,14 @@ from sympy.core.symbol import Str
 from conecheck.derivations.domains import Optional, Real
 from conecheck.derivations.errors import InputError, unknown
 from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Over, unfold
+from conecheck.derivations.nodes import Integral, Over, Series, unfold
+from conecheck.numerics import literals
 from conecheck.numerics.export import latex, runtime
+from conecheck.numerics.export.accuracy import TOLERANCE, is_absolute
 from conecheck.numerics.export.c import C
 from conecheck.numerics.export.language import BY_OTHERS, Language
-from conecheck.numerics.export.lowering import Program
+from conecheck.numerics.export.program import Program
+from conecheck.numerics.export.propagation import is_assumed
 from conecheck.numerics.export.python import Mpmath, NumPy
 from conecheck.numerics.export.r import R
 
@@ -30,7 +33,7 @@ STRUCTURE = {
     "Piecewise",
     "positive_part",
 }
-STRUCTURE |= {"Series", "Integral", "Root", "vector", *BY_OTHERS}
+STRUCTURE |= {"Series", "Integral", "Root", "Given", "Requirement", "vector", *BY_OTHERS}
 ENGINES = {
     "ConeMixture": "the cone engine",
     "MirroredBand": "the engine that follows the kinks of its region",
@@ -42,14 +45,28 @@ _WORDS = """
     restrict return short signed sizeof static struct switch template this throw true try
     typedef typeid typename union unsigned using virtual void volatile while xor compl bitand
     bitor EXPORTED INFINITY NAN HUGE_VAL M_E M_PI NULL fmod pow isinf isnan function repeat next
-    TRUE FALSE Inf NaN NA pi at np mp special wraps inside inside_value given unfinished zip len
-    map all list isinstance range round
+    TRUE FALSE Inf NaN NA pi at np mp special wraps inside inside_value given height is_top zip len
+    map all list isinstance range round error signature takewhile isTRUE seq seq_len numeric stop
 """
 RESERVED = _WORDS.split()
+UNCHECKED = (
+    "This file was not run, and is not checked. `conecheck export --check` measures its error."
+)
 
 
 def function_name(id: str) -> str:
     return id.replace(".", "_")
+
+
+def _bad_number(number: sp.Number, target: str) -> str | None:
+    if target == "mpmath":
+        if number.is_Float and literals.short_decimal(number) is None:
+            return f"SymPy has already rounded the float {number}; write it with sympy.Rational"
+        return None
+    parts = (number.p, number.q) if number.is_Rational else (number,)
+    if number.is_finite and any(x and not 1e-307 < abs(x) < 1e308 for x in parts):
+        return f"the number {sp.Float(number, 3)} is beyond the range of doubles"
+    return None
 
 
 def obstacle(formula: Formula, target: str) -> str | None:
@@ -66,8 +83,10 @@ def obstacle(formula: Formula, target: str) -> str | None:
             return f"it needs {ENGINES[op]}, which is not exported"
         if op == "vector" and target == "c":
             return "it gives a vector, and a C function here gives one double"
+        if node.is_Number and (reason := _bad_number(node, target)):
+            return reason
         if isinstance(node, sp.Integral | sp.Sum) or (
-            op == "Integral" and node.args[3] == sp.oo and len(node.args) < 5
+            op == "Integral" and {sp.oo, -sp.oo} & set(node.args[2:4]) and len(node.args) < 5
         ):
             return (
                 "it has a sum or an integral that is not one of conecheck's, "
@@ -94,25 +113,46 @@ def check_exportable(formulas: Sequence[Formula], target: str) -> None:
             raise InputError(f"{formula.id} cannot be exported to {target}: {reason}")
 
 
-def _header(formula: Formula, evidence: str | None) -> str:
+def _assumes_a_tail(formula: Formula) -> bool:
+    bounds = [pair[1] for series in formula.working.atoms(Series) for pair in series.args[1:]]
+    bounds += [tail for integral in formula.working.atoms(Integral) for tail in integral.args[4:]]
+    return any(map(is_assumed, bounds))
+
+
+def _promise(target: str, tolerance: float) -> str:
+    if target == "mpmath":
+        return "They also raise one where they cannot reach the caller's precision."
+    return f"They return NaN where their own estimate of their error is above {tolerance:g}."
+
+
+def _header(formula: Formula, target: str, evidence: str | None) -> str:
     lines = [
         f"{function_name(formula.id)}({', '.join(formula.names)})",
         f"  {formula.title}" * bool(formula.title),
     ]
     lines += [f"  Source: {formula.citation}"] * bool(formula.citation)
     lines += [f"  Domain: {'; '.join(formula.conditions())}"]
+    if target != "mpmath" and is_absolute(formula.working):
+        lines.append(
+            "  Error: absolute for a value below 1, so a tiny value may have no right digit."
+        )
+    if _assumes_a_tail(formula):
+        lines.append("  Assumption: the code rests on a declared tail bound, which is not proved.")
     lines += [f"  Correction to our copy: {erratum.reason}" for erratum in formula.errata]
     return "\n".join([*filter(None, lines), *[f"  {evidence}"] * bool(evidence)])
 
 
 def source(
-    formulas: Sequence[Formula], target: str, evidence: Mapping[str, str] | None = None
+    formulas: Sequence[Formula],
+    target: str,
+    evidence: Mapping[str, str] | None = None,
+    tolerance: float = TOLERANCE,
 ) -> str:
     """One self-contained file. `evidence` says, by id, how each function was checked."""
     check_exportable(formulas, target)
     if target == "latex":
         return latex.source(formulas)
-    language = LANGUAGES[target]()
+    language, tolerance = LANGUAGES[target](), max(tolerance, TOLERANCE)
     reserved = [
         *RESERVED,
         *keyword.kwlist,
@@ -125,17 +165,17 @@ def source(
                 f"{function_name(formula.id)} cannot name a function in {target}, or is given twice"
             )
     for formula in formulas:
-        program.add(formula, function_name(formula.id))
+        program.add(formula, function_name(formula.id), tolerance)
     outside = "return NaN" if target in ("c", "numpy") else "raise an error"
     absent = {"c": " Pass INFINITY for an optional parameter that is not given."}.get(target, "")
     has_optional = any(isinstance(d, Optional) for f in formulas for d in f.parameters.values())
     sections = [
         (
             "Generated by conecheck. Outside their domains, "
-            f"these functions {outside}.{absent * has_optional}"
+            f"these functions {outside}. {_promise(target, tolerance)}{absent * has_optional}"
         ),
-        *(_header(formula, (evidence or {}).get(formula.id)) for formula in formulas),
-        *["This file was not run. `conecheck export --check` measures its error."] * (not evidence),
+        *(_header(formula, target, (evidence or {}).get(formula.id)) for formula in formulas),
+        *([] if evidence else [UNCHECKED]),
     ]
     code = "\n\n".join("\n".join(language.function(function)) for function in program.functions)
     return language.file("\n".join(language.comments("\n\n".join(sections))), code)
