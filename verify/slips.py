@@ -113,7 +113,7 @@ def _slips(place: Place, cells: Mapping[Place, Compared], truncates: bool) -> li
 
 
 def _follows(place: Place, slips: set[str], cells: Mapping[Place, Compared]) -> bool:
-    """Whether one of these slips, running on, would account for nine tenths of this cell's error."""
+    """Whether one of these slips, running on, would account for nine tenths of the error."""
     cell = cells[place]
     results = (x for _, words, x in _moves(place, cells) if words in slips)
     return any(10 * abs(cell.shown - x) < abs(cell.error) for x in results)
