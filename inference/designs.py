@@ -35,6 +35,13 @@ class Design:
     notes: list[str]
 
 
+def _computed(variable: Variable, inputs: dict[Any, Any]) -> np.ndarray:
+    try:
+        return over_arrays(variable.expr, inputs)
+    except Unsettled as trouble:
+        raise InputError(f"{variable.name}: {trouble}") from None
+
+
 def _values(variable: Variable, frame: pd.DataFrame) -> np.ndarray:
     if variable.expr is None:
         return numbers(frame[variable.column], variable.name)
@@ -42,13 +49,25 @@ def _values(variable: Variable, frame: pd.DataFrame) -> np.ndarray:
         symbol: numbers(frame[name], name) if name in frame else parse.CONSTANTS[name]
         for symbol, name in variable.columns.items()
     }
-    try:
-        values = over_arrays(variable.expr, inputs)
-    except Unsettled as trouble:
-        raise InputError(f"{variable.name}: {trouble}") from None
+    values = _computed(variable, inputs)
     if values.shape not in ((), (len(frame),)):
         raise InputError(f"{variable.name} is not one number for each row")
     return numbers(pd.Series(values + np.zeros(len(frame)), frame.index), variable.name)
+
+
+def same_groups(variable: Variable, column: pd.Series) -> list[str]:
+    """Check that a function of a column has the column's groups, and give a note that says so."""
+    if variable.expr is None or variable.expr.is_Symbol:
+        return []
+    levels = np.unique(numbers(column, str(column.name)))
+    values = np.ravel(_computed(variable, dict.fromkeys(variable.columns, levels)))
+    exchanged = set(values) == set(levels) and list(values) != list(levels)
+    if len(np.unique(values)) != len(levels) or exchanged:
+        raise InputError(
+            f"{variable.name} merges or exchanges the groups of {column.name}; "
+            "put the groups that you mean in a column"
+        )
+    return [f"The groups of {variable.name} are named by the values of {column.name}."]
 
 
 def _regressor(variable: Variable, frame: pd.DataFrame, notes: list[str]) -> Any:
@@ -109,7 +128,7 @@ def design(data: Any, model: Model, also: tuple[str, ...] = ()) -> Design:
     """`also` names further columns that must be present."""
     optional = [name for name in model.constants if name not in also]
     frame, dropped = complete(data, list(dict.fromkeys([*model.columns, *also])), optional)
-    notes = [
+    notes = model.notes + [
         f"{name} is the column, not the constant." for name in model.constants if name in frame
     ]
     values = {key: _regressor(variable, frame, notes) for key, variable in model.variables.items()}

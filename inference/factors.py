@@ -1,7 +1,7 @@
 """A factor's levels, and what they stand for in a constraint.
 
-A model codes most factors against a baseline, which is merely the level that sorts first. So a
-constraint on levels must mean the same whichever that is, or must say which coding it relies on.
+A model codes most factors against a baseline, which is merely the level that sorts first. So where
+a constraint on levels depends on that choice, a note says how it was read, or it is refused.
 """
 
 import re
@@ -96,14 +96,14 @@ class Level:
 class Use:
     """How one constraint uses the levels of one factor.
 
-    `alone` says that it names one without the factor, and `shifts` that it would change if a
-    constant were moved from the intercept to every level.
+    `shifts` says that it would change if a constant were moved from the intercept to every level,
+    and `is_ratio` that it sets levels against each other, of which one is named without the factor.
     """
 
     constraint: str
     levels: list[Level]
-    alone: bool
     shifts: bool
+    is_ratio: bool
     names_intercept: bool
 
     @property
@@ -111,16 +111,11 @@ class Use:
         return any(level.column is None for level in self.levels)
 
 
-def _interactions(factor: Factor, others: list[Factor], use: Use) -> list[str]:
+def _interactions(factor: Factor, others: list[Factor]) -> list[str]:
     crossing = [other for other in others if other.name in factor.crossed]
     names = [other.name for other in crossing]
     where = [other.at_baseline for other in crossing]
     where += [f"{name} is 0" for name in factor.crossed if name not in names]
-    if crossing and use.alone:
-        raise InputError(
-            f"{use.constraint} is ambiguous, since {factor.name} interacts with {names[0]}; to "
-            f"test it where {where[0]}, name the levels in full, as in {use.levels[0]}"
-        )
     if not where:
         return []
     return [f"The levels of {factor.plain_name} are compared where {' and '.join(where)}."]
@@ -134,7 +129,7 @@ def reading(
     `every` holds the uses that all the constraints make of this factor.
     """
     others = [other for other in others if not other.is_logical]
-    notes, name = _interactions(factor, others, use), factor.plain_name
+    notes, name = _interactions(factor, others), factor.plain_name
     if not use.shifts or not (others or factor.has_baseline):
         return False, notes
     # The baseline's effect is 0, so a constraint that weighs it can only be about means.
@@ -144,7 +139,7 @@ def reading(
             *notes,
             f"Each level of {name} stands for its mean, as with 0 + {factor.name}.",
         ]
-    if others and (use.names_baseline or (use.alone and not factor.has_baseline)):
+    if others and use.names_baseline:
         raise InputError(
             f"{use.constraint} depends on which level of {others[0].plain_name} is the baseline; "
             f"compare levels of {name} by their differences, or name the coefficients in full"
@@ -153,10 +148,10 @@ def reading(
         where = " and ".join(other.at_baseline for other in others)
         return False, [*notes, f"Each level of {name} stands for its mean where {where}."]
     label, baseline = use.levels[0].label, factor.labels[0]
-    if use.alone:
+    if use.is_ratio:
         means = "" if others else f", or 0 + {factor.name} in the model for the levels' means"
         raise InputError(
             f"{use.constraint} depends on which level of {name} is the baseline; write "
-            f"{label} - {baseline} for the difference from {baseline}{means}"
+            f"{name}[T.{label}] for the difference from {baseline}{means}"
         )
     return False, [*notes, f"Each level of {name} stands for its difference from {baseline}."]

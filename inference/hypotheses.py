@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise, product
 
+import numpy as np
 import sympy as sp
 
 from conecheck.derivations.errors import InputError, shorten
@@ -17,6 +18,7 @@ from conecheck.inference.mentions import Mention, Mentions
 from conecheck.numerics import parse
 
 MAX_CONSTRAINTS = 200
+MAX_QUOTED = 8
 SIGNS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "=="}
 
 
@@ -63,6 +65,12 @@ def _numbers_added(side: str) -> list[str]:
     if re.fullmatch(r"[-+]? *name\d+_", side):
         return [side]
     return re.findall(r"(?:^|(?<=[-+(])) *(name\d+_) *(?=[-+)]|$)", side)
+
+
+def _are_opposed(weights: np.ndarray) -> bool:
+    """Whether levels with these weights, a row for each linear form, are more than one sum."""
+    rows = [row for row in weights if row.any()]
+    return weights.shape[1] > 1 and (len(rows) > 1 or weights.min() < 0 < weights.max())
 
 
 class _Reader:
@@ -177,6 +185,11 @@ class _Reader:
             if not self._names_something(side):
                 kind = "group" if self.kind == "group" else f"level of {factors[0].plain_name}:"
                 raise coding.unknown_label(kind, self.known.show(side), factors[0].labels)
+        if not named and factors:
+            raise InputError(
+                f"{given} is no contrast of the levels of {factors[0].plain_name}; "
+                f"name them in full, as in {Level(factors[0], factors[0].labels[-1])}"
+            )
         if not named:
             raise InputError(
                 f"{given} names no coefficient; for numbers that are the levels of a column g, "
@@ -221,11 +234,12 @@ class _Reader:
         for factor in dict.fromkeys(level.factor for level in levels):
             own = [level for level in levels if level.factor is factor]
             places = [k + levels.index(level) for level in own]
+            alone = any(m.is_level_alone for m in mentions if m.level in own)
             found[factor] = Use(
                 self.known.show(str(comparison)),
                 own,
-                alone=any(m.is_level_alone for m in mentions if m.level in own),
                 shifts=any(row[places].sum() != (row[0] if intercept else 0) for row in rows),
+                is_ratio=alone and _are_opposed(np.array(rows)[:, places]),
                 names_intercept=intercept,
             )
         return found
@@ -264,6 +278,13 @@ def read_order(text: str, factor: str, labels: list[str]) -> list[Constraint]:
 
 def in_words(constraints: list[Constraint]) -> str:
     return "; ".join(map(str, constraints))
+
+
+def in_brief(constraints: list[Constraint]) -> str:
+    """For a message, which is one line."""
+    first = "; ".join(shorten(constraint) for constraint in constraints[:MAX_QUOTED])
+    more = len(constraints) - MAX_QUOTED
+    return f"{first} and {more} more" if more > 0 else first
 
 
 def notes_of(constraints: Iterable[Constraint]) -> list[str]:

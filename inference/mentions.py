@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 from conecheck.derivations.errors import InputError
 from conecheck.inference.factors import Factor, Level, labels_meant, unknown_label, value_of
@@ -45,6 +46,19 @@ def _pattern(key: str) -> str:
     return " *".join(r"(?:\^|\*\*)" if sign == "^" else re.escape(sign) for sign in key)
 
 
+def _interactions(name: str) -> set[str]:
+    """An interaction of two or three terms in any order, with its levels also as R spells them."""
+    parts = name.split(":")
+    if not 2 <= len(parts) <= 3:
+        return set()
+    orders = [":".join(order) for order in permutations(parts)]
+    return {
+        form
+        for order in orders
+        for form in (order, order.replace("[T.", "["), re.sub(r"\[T\.|[\[\]]", "", order))
+    }
+
+
 def _spellings(names: Sequence[str], factors: Collection[Factor]) -> dict[str, list[Meaning]]:
     found: dict[str, list[Meaning]] = {}
 
@@ -65,6 +79,9 @@ def _spellings(names: Sequence[str], factors: Collection[Factor]) -> dict[str, l
     for i, name in enumerate(names):
         plain = name.replace("[T.", "[")
         add({name, plain, name.replace(" ", ""), name.replace(" ** ", "^")}, i)
+    taken = set(found)
+    for i, name in enumerate(names):
+        add({form for form in _interactions(name) if _key(form) not in taken}, i)
     return found
 
 

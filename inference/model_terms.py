@@ -6,16 +6,18 @@ Python's precedence.
 """
 
 import ast
+import operator
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import sympy as sp
 from formulaic import Formula
 from formulaic.errors import FormulaicError
-from formulaic.parser import DefaultFormulaParser
+from formulaic.parser import DefaultFormulaParser, DefaultOperatorResolver
 from formulaic.parser.algos.tokenize import tokenize
-from formulaic.parser.types import ASTNode, Term, Token
+from formulaic.parser.types import ASTNode, Operator, OrderedSet, Term, Token
 
 from conecheck.derivations.errors import InputError, shorten
 from conecheck.numerics import parse
@@ -39,10 +41,6 @@ class Variable:
     def column(self) -> str:
         return self.columns[None]
 
-    @property
-    def is_column(self) -> bool:
-        return self.expr is None or self.expr.is_Symbol
-
 
 @dataclass(frozen=True)
 class Model:
@@ -52,6 +50,7 @@ class Model:
     terms: list[Term]
     variables: dict[str, Variable]
     nests: bool
+    notes: list[str]
 
     def _used(self) -> list[Variable]:
         return [*filter(None, [self.response]), *self.variables.values()]
@@ -73,7 +72,20 @@ class Model:
         return [v.column for v in self.variables.values() if v.is_factor]
 
     def without_regressors(self) -> "Model":
-        return Model(self.response, list(Formula("1")), {}, nests=False)
+        return replace(self, terms=list(Formula("1")), variables={}, nests=False)
+
+
+def _within(nested: OrderedSet, parents: OrderedSet) -> OrderedSet:
+    return OrderedSet(reduce(operator.mul, parents) * term for term in nested)
+
+
+class _Operators(DefaultOperatorResolver):
+    """R's b %in% a is a:b alone, to which formulaic would add a."""
+
+    @property
+    def operators(self) -> list[Operator]:
+        within = Operator("in", arity=2, precedence=250, associativity="left", to_terms=_within)
+        return [within if known.symbol == "in" else known for known in super().operators]
 
 
 def _show(text: str, variables: dict[str, Variable]) -> str:
@@ -164,41 +176,46 @@ def _terms(node: Any) -> set[str]:
     }
 
 
-def _check_effect(node: ASTNode, has_intercept: bool) -> None:
-    """Refuse an operator that changes nothing. Its writer meant arithmetic."""
+def _idle(node: ASTNode, has_intercept: bool) -> list[str]:
+    """Notes on an operator that changes nothing, since its writer may have meant arithmetic."""
     symbol = node.operator.symbol
     if symbol == "-":
         present = _terms(node.args[0]) if len(node.args) == 2 else set()
-        for term in sorted(_terms(node.args[-1]) - present):
-            if term != "1":
-                raise InputError(
-                    f"in a model, - removes a term, and there is no {term} before it to remove; "
-                    "a difference goes in I(...)"
-                )
-            if has_intercept:
-                raise InputError("to remove the intercept, write 0 + outside any parentheses")
-    elif symbol in ("*", ":", "/", "in", "^", "**"):
+        absent = _terms(node.args[-1]) - present
+        if "1" in absent and has_intercept:
+            raise InputError("to remove the intercept, write 0 + outside any parentheses")
+        return [
+            f"In a model, - removes a term, and there is no {term} before it to remove. "
+            "A difference goes in I(...)."
+            for term in sorted(absent - {"1"})
+        ]
+    if symbol in ("*", ":", "/", "^", "**"):
         first, second = map(_terms, node.args)
         if second != {"1"} and _terms(node) in (first, second):
             left, right = (" + ".join(sorted(terms)) for terms in (first, second))
-            raise InputError(
-                f"in a model, {symbol} crosses terms, so {left}{symbol}{right} adds nothing; "
-                "arithmetic goes in I(...), as in I(x^2)"
-            )
+            left, right = (f"({side})" if "+" in side else side for side in (left, right))
+            return [
+                f"In a model, {symbol} crosses terms, so {left}{symbol}{right} adds nothing. "
+                "Arithmetic goes in I(...), as in I(x^2)."
+            ]
+    return []
 
 
-def _right_side(right: str) -> list[Term]:
+def _right_side(right: str) -> tuple[list[Term], list[str]]:
+    """The terms, and notes."""
     _check_size(right)
-    if re.search(r"[*/] (?!1\b)[\d.]|(?<!\S)(?!1 )[\d.]+ [*/]", right.replace("**", "^")):
+    without_powers = re.sub(r"(\^|\*\*) \d", "", right)
+    if re.search(r"[*/] (?!1\b)[\d.]|(?<!\S)(?!1 )[\d.]+ [*/]", without_powers):
         raise InputError("in a model, * and / cross terms; arithmetic goes in I(...)")
-    formula: Any = Formula(f"~ {right}")
-    terms = list(formula)
-    waiting: list[Any] = [DefaultFormulaParser().get_ast(f"~ {right}")]
+    parser = DefaultFormulaParser(operator_resolver=_Operators())
+    formula: Any = Formula(f"~ {right}", _parser=parser)
+    terms, notes = list(formula), []
+    waiting: list[Any] = [parser.get_ast(f"~ {right}")]
     while waiting:
         if isinstance(node := waiting.pop(), ASTNode):
-            _check_effect(node, has_intercept="1" in map(str, terms))
+            notes += _idle(node, has_intercept="1" in map(str, terms))
             waiting += node.args
-    return terms
+    return terms, notes
 
 
 def read(text: str, response: bool = True) -> Model:
@@ -210,7 +227,7 @@ def read(text: str, response: bool = True) -> Model:
     variables: dict[str, Variable] = {}
     try:
         right, variables = _hidden(list(tokenize(sides[2])))
-        terms = _right_side(right)
+        terms, notes = _right_side(right)
     except InputError as error:
         raise InputError(_show(str(error), variables)) from None
     except (
@@ -228,4 +245,4 @@ def read(text: str, response: bool = True) -> Model:
         raise InputError('the model has no response; write it as in "y ~ a + b"')
     used = {factor.expr for term in terms for factor in term.factors}
     kept = {key: variable for key, variable in variables.items() if key in used}
-    return Model(left, terms, kept, "/" in right)
+    return Model(left, terms, kept, "/" in right, [_show(note, variables) for note in notes])

@@ -13,7 +13,7 @@ import pandas as pd
 
 from conecheck.api.data import array, in_order, load, load_for, number, within_float64
 from conecheck.api.results import Result
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.errors import InputError, shorten
 from conecheck.inference import bounds as dufour
 from conecheck.inference import (
     cones,
@@ -176,12 +176,13 @@ def order(
     check_draws(draws, seed, partial_orders.MAX_DRAWS)
     terms = model_terms.read(model)
     grouping = list(terms.variables.values())
-    if len(grouping) != 1 or not grouping[0].is_column:
-        raise InputError('the model must be "response ~ group", with a column as the group')
+    if len(grouping) != 1 or len(grouping[0].columns) != 1:
+        raise InputError('the model must be "response ~ group", with one column as the group')
     (group,) = grouping[0].columns.values()
     data, notes = load_for(data, terms, reading, groups=[group])
     design = designs.design(data, terms.without_regressors(), (group,))
     factor = categories(design.data[group], notes)
+    notes += designs.same_groups(grouping[0], design.data[group])
     levels = list(factor.categories)
     assert design.y is not None
     groups = orders.Groups.of(design.y, factor.codes, levels)
@@ -268,7 +269,7 @@ def lines(
     factor = categories(design.data[group], notes)
     levels, x = list(factor.categories), design.X[:, 1]
     if order is None and len(levels) > 2:
-        raise InputError(f"give the order of the lines, as in --order {','.join(levels)}")
+        raise InputError(f"give the order of the lines, as in --order {shorten(','.join(levels))}")
     chosen = levels if order is None else [group_meant(name, levels) for name in _line_order(order)]
     if sorted(chosen) != sorted(levels):
         raise InputError(f"the order must name each group once: {', '.join(levels)}")

@@ -79,13 +79,16 @@ def test_renamed_groups(data, labels):
     st.permutations("pqr"),
     st.sampled_from(["r - q > q - p", "q > 0.9*p; r > 1.1*p", "p + q + r > 1", "p > 0", "r > 2*q"]),
 )
-def test_the_baseline_never_changes_a_result(data, levels, constraints):
+def test_the_baseline_never_changes_a_result_in_silence(data, levels, constraints):
     recoded = data.assign(g=pd.Categorical(data.g, levels))
     try:
         found = test.regression(recoded, "y ~ g", constraints)
     except conecheck.InputError as refusal:
         assert levels[0] not in constraints and "baseline" in str(refusal)
     else:
+        if f"Each level of g stands for its difference from {levels[0]}." in found.notes:
+            assert constraints == "p > 0"
+            constraints = f"p > {levels[0]}"
         same(found, test.regression(data, "y ~ 0 + g", constraints))
 
 

@@ -93,12 +93,6 @@ def test_pi_is_the_constant_where_no_column_has_its_name(write):
         ("y, pre ~ a", "not one response"),
         ("C(y) ~ a", "must be a number"),
         ("y ~ pre ~ a", "one right side"),
-        ("y ~ a - b", "no b before it to remove"),
-        ("y ~ -b + a", "no b before it to remove"),
-        ("y ~ a + a^2", "adds nothing"),
-        ("y ~ a + log(b)**2", "adds nothing"),
-        ("y ~ a*a", "adds nothing"),
-        ("y ~ a + a:a", "adds nothing"),
         ("y ~ a/2", "arithmetic goes in I"),
         ("y ~ a*-b", "not an operator"),
         ("y ~ a + (b - 1)", "remove the intercept"),
@@ -123,11 +117,6 @@ def test_a_part_of_a_model_that_would_vanish_is_refused(model, phrase):
 )
 def test_crossings_and_removals(model, names):
     assert list(test.regression(DATA, model, "a == 0").estimates.index) == names.split()
-
-
-def test_the_group_of_an_order_is_a_column_as_it_is():
-    with pytest.raises(conecheck.InputError, match="a column as the group"):
-        test.order(DATA, "y ~ abs(mg - 1.5)", "0.5 < 1 < 2")
 
 
 @pytest.mark.parametrize(
@@ -168,11 +157,8 @@ def test_a_ratio_of_levels_is_that_of_their_means():
 @pytest.mark.parametrize(
     ("model", "constraints", "phrase"),
     [
-        ("arm", "old > 0", "depends on which level of arm is the baseline"),
         ("dose", "high > 0.9*low", "depends on which level of dose is the baseline"),
         ("arm + dose", "old > 0.9*new", "depends on which level of dose"),
-        ("0 + arm + dose", "old > 5", "depends on which level of dose"),
-        ("arm*dose", "old > new", "interacts with dose"),
         ("C(mg)", "0.5 < 1 < 3", "unknown level of mg: '3'"),
         ("mg", "0.5 < 1 < 2; mg > 0", "names no coefficient"),
         ("C(mg) + C(twin)", "1 < 2", "ambiguous"),
