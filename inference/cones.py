@@ -11,7 +11,7 @@ import numpy as np
 from conecheck.derivations.errors import InputError
 from conecheck.inference import elimination
 from conecheck.inference.elimination import positive_combination, rank
-from conecheck.inference.hypotheses import Constraint, in_words, notes_of
+from conecheck.inference.hypotheses import Constraint, in_brief, notes_of
 from conecheck.inference.linear_forms import as_floats, linear
 
 
@@ -57,7 +57,7 @@ class _System:
         named = [self.constraints[i] for i in sorted(set(among))]
         if len(named) == 1:
             return InputError(f"{named[0]} can never hold")
-        return InputError(f"these constraints contradict each other: {in_words(named)}")
+        return InputError(f"these constraints contradict each other: {in_brief(named)}")
 
     def _sum_to_zero(self) -> list[int]:
         """Constraints whose rows sum to 0, with an inequality among them; none if none do."""
@@ -106,9 +106,10 @@ class _System:
         among = [i for i in self.tied if i in self.kept]
         needed = [i for i in among if self.constraints[i].is_equality]
         dimension = rank(self.rows[among, :-1])
+        rows = elimination.modulo(self.rows, self.rows[needed])
         for i in [i for i in reversed(among) if i not in needed]:
-            others = [row for _, row in self._signed([j for j in among if j != i])]
-            if positive_combination(self.rows[i], [*others, self.truth]) is not None:
+            others = [rows[j] for j in among if j != i and not self.constraints[j].is_equality]
+            if positive_combination(rows[i], [*others, self.truth]) is not None:
                 among.remove(i)
                 self._leave_out(i)
                 continue
@@ -122,7 +123,7 @@ class _System:
         if rank(self.rows[tied]) == rank(self.rows[tied, :-1]):
             shape = "a cone with more faces than dimensions"
         return InputError(
-            f"{in_words([self.constraints[i] for i in tied])} make {shape}, which has no exact "
+            f"{in_brief([self.constraints[i] for i in tied])} make {shape}, which has no exact "
             "test here; `conecheck test bounds` gives a conservative one"
         )
 

@@ -9,11 +9,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from gmpy2 import mpq
+from scipy.optimize import nnls
 
 from conecheck.derivations.errors import PrecisionError
 
 CANCELLED = mpq(1, 10**13)
 MAX_PIVOTS = 5000
+MARGIN = 1e-9  # Far above both CANCELLED and the rounding of float64.
 
 
 def zeros(*shape: int) -> np.ndarray:
@@ -78,11 +80,45 @@ def intersection(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return table[[r for r, c in enumerate(leads) if c >= width], width:]
 
 
+def modulo(rows: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """The rows, less the multiples of these independent ones that clear a column for each."""
+    table = np.vstack([basis, rows])
+    for r in range(len(basis)):
+        _pivot(table, r, np.flatnonzero(table[r])[0])
+    return table[len(basis) :]
+
+
+def _balanced(matrix: np.ndarray) -> np.ndarray:
+    """In float64, with the columns and then the rows scaled to a largest entry of 1."""
+    for axis in (0, 1):
+        sizes = np.abs(matrix).max(axis=axis, keepdims=True)
+        matrix = matrix / np.where(sizes, sizes, 1)
+    return matrix.astype(float)
+
+
+def _is_parted(target: np.ndarray, rows: Sequence[np.ndarray]) -> bool:
+    """Whether float64 finds a plane with the rows well on one side and the target on the other.
+
+    If there is one, the least point in the convex hull of the rows and -target is normal to one.
+    """
+    points = _balanced(np.array([*rows, -target]))
+    system = np.vstack([points.T, np.ones(len(points))])
+    try:
+        weights, _ = nnls(system, np.eye(len(system))[-1])
+    except RuntimeError:
+        return False
+    normal = weights @ points
+    return bool((points @ normal).min() > MARGIN * np.abs(normal).sum())
+
+
 def positive_combination(target: np.ndarray, rows: Sequence[np.ndarray]) -> list[int] | None:
     """The positions of rows that sum to the target with positive weights, or None if none do.
 
     It is the dual simplex method, with the least index chosen at each step so that it cannot cycle.
+    That is slow, so a plane that shows the answer to be None is sought first.
     """
+    if _is_parted(target, rows):
+        return None
     table, basis = echelon(np.column_stack([*rows, target]))
     if len(rows) in basis:
         return None
