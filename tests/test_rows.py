@@ -85,11 +85,6 @@ class TestAtAnyLength:
             and f"row {count + 1}: taken as a row of totals" in total
         )
 
-    def test_a_short_row_between_spaces(self, write, count):
-        text = with_rows({count: "1,3,n"}, count).replace(",", " ")
-        with pytest.raises(conecheck.InputError, match=f"row {count}: 3 cells under a header of 4"):
-            read(write(text))
-
     @pytest.mark.parametrize("labels", [["0.5", "1", "ctl"], ["FALSE", "TRUE"], ["01", "1b"]])
     def test_labels_keep_their_spelling(self, write, count, labels):
         column = np.sort(np.resize(labels, count)).tolist()
@@ -279,3 +274,12 @@ def test_a_faulty_entry_under_a_vector_s_name(cli, write, cell):
 
 def test_a_grid_with_no_rows(cli, write):
     cli("audit", write("label,1\n"), "--expr", "x", "--across", "x").refused("no printed values")
+
+
+@pytest.mark.parametrize("gap", ["1", "NA", "5%"])
+def test_long_and_vast_numbers_keep_their_digits(write, gap):
+    cells = ["0.00000000000000000012345678901234567", "1" * 30, "-0.30000000000000004"]
+    for written in (cells, [*cells, "1e-400", "1.5e300"]):
+        path = write("x,y\n" + "".join(f"{cell},1\n" for cell in [*written, gap]))
+        frame, _ = read(path, "x")
+        assert frame.x.tolist()[:-1] == [float(cell) for cell in written]

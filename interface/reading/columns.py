@@ -4,7 +4,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from itertools import compress
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -20,15 +20,29 @@ END = "\0"  # Of each cell in a column's text. No file that is read holds it.
 USUAL_MISSING = ("", "NA", "NaN")
 
 
+def _by_pandas(data: bytes) -> np.ndarray:
+    return pd.read_csv(io.BytesIO(data), header=None, dtype=float)[0].to_numpy()
+
+
+@cache
+def _pandas_keeps_all_digits() -> bool:
+    """Its older releases read only the first 17, and count leading zeros among them."""
+    long = b"0.00000000000000000012345678901234567"
+    return bool(_by_pandas(long)[0] == float(long))
+
+
+def _longest_line(data: bytes) -> int:
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    return int(np.diff(ends, prepend=-1).max())
+
+
 def _floats(text: str) -> np.ndarray:
     """Plain numbers. pandas is quicker than Python, but may cut long ones and refuse vast ones."""
-    if not text:
-        return np.empty(0)
     data = text.replace(END, "\n").replace(",", ".").replace(" ", "").encode()
-    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-    if np.diff(ends, prepend=-1).max() > 16 or re.search(rb"e[-+]?\d{3}", data.lower()):
+    may_be_cut = not _pandas_keeps_all_digits() and _longest_line(data) > 16
+    if may_be_cut or re.search(rb"e[-+]?\d{3}", data.lower()):
         return np.array(data.split(), dtype=float)
-    return pd.read_csv(io.BytesIO(data), header=None, dtype=float)[0].to_numpy()
+    return _by_pandas(data)
 
 
 class Column:
@@ -42,10 +56,10 @@ class Column:
         self.plain = rf" *+[-+]?+{digits}(?:[eE][-+]?[0-9]++)?+ *+{END}"
         self.doubtful = rf" *+[-+]?+[1-9][0-9]{{0,2}}+{mark}[0-9]{{3}}(?![0-9])"
         self.converted = self._all_plain()
-        self.others = self._all_but(self.plain) if self.converted is None else set()
+        self.others = self._all_but(self.plain) if self.converted is None else Counter()
         # One plain number with the mark speaks for them all.
         witness = self._first(rf"(?!{self.doubtful})(?=[^{END}{mark}]*+{mark}){self.plain}")
-        self.marks = evidence(map(clean, self.others | witness))
+        self.marks = evidence(map(clean, [*self.others, *witness]))
 
     def _all_plain(self) -> np.ndarray | None:
         """The values, if every cell is a plain number. To try is quicker than to match each."""
@@ -57,12 +71,13 @@ class Column:
             return None
         return values if len(values) == len(self.rows) else None
 
-    def _all_but(self, pattern: str) -> set[str]:
-        return set(re.findall(rf"(?:{pattern})*+([^{END}]*+){END}", self.text + END))
+    def _all_but(self, pattern: str) -> Counter[str]:
+        """The cells that do not match. A blank one is added, to end a last run of those that do."""
+        return Counter(re.findall(rf"(?:{pattern})*+([^{END}]*+){END}", self.text + END)[:-1])
 
     def _first(self, pattern: str) -> set[str]:
-        found = self.mark in self.text and re.search(rf"(?<![^{END}]){pattern}", self.text)
-        return {found[0].rstrip(END)} if found else set()
+        found = self.mark in self.text and re.search(f"{END}({pattern})", END + self.text)
+        return {found[1].rstrip(END)} if found else set()
 
     def _cells(self) -> list[str]:
         return self.text.split(END)[:-1]
@@ -90,32 +105,28 @@ class Column:
                 others = self._all_but(f"(?!{self.doubtful}){self.plain}")
         if self.converted is not None and not others:
             return self.converted
-        cells = self._cells()
-        is_other = np.fromiter(map(others.__contains__, cells), bool)
-        counts = Counter(compress(cells, is_other))
-        values = {cell: self._value(cell) for cell in counts}
+        values = {cell: self._value(cell) for cell in others}
         words = [cell for cell, value in values.items() if value is None]
-        missing = sum(counts[c] for c, x in values.items() if x is not None and np.isnan(x))
-        if words and 2 * sum(counts[word] for word in words) >= len(cells) - missing:
+        missing = sum(others[c] for c, x in values.items() if x is not None and np.isnan(x))
+        if words and 2 * sum(others[word] for word in words) >= len(self.rows) - missing:
             return None
         if words:
             raise InputError(
                 f"{self._where(words[0])}: {shorten(clean(words[0]))!r} is not a number"
             )
-        found = np.empty(len(cells))
-        found[is_other] = [values[cell] for cell in compress(cells, is_other)]
-        found[~is_other] = _floats("".join(cell + END for cell in compress(cells, ~is_other)))
-        return found
+        cells, plain = self._cells(), {cell: repr(value) for cell, value in values.items()}
+        return _floats(END.join(map(plain.get, cells, cells)) + END)
 
     def _labels(self, keep_case: bool) -> np.ndarray:
         cells = self._cells()
         labels: dict[str, str | None] = {}
         spelled: dict[str, str] = {}
-        for cell, count in Counter(cells).items():
+        for cell in dict.fromkeys(cells):
             label = unicodedata.normalize("NFC", clean(cell))
             labels[cell] = None if means_missing(label) else label
             if labels[cell] is None:
                 if label not in USUAL_MISSING:
+                    count = self.others[cell]
                     self._note(f"{label!r} is taken as a missing value, in {count} of the rows")
                 continue
             first = spelled.setdefault(tidy(label).casefold().rstrip(".,;:"), label)

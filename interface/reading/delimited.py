@@ -97,11 +97,12 @@ def _columns(lines: list[str], delimiter: str) -> list[Sequence[str]] | None:
     if "#" in text and any(line.replace('"', "").lstrip().startswith("#") for line in lines):
         return None
     if '"' in text or delimiter == " ":
-        try:
-            rows = [split(line, delimiter) for line in lines]
+        trimmed = map(str.strip, lines) if delimiter == " " else lines
+        try:  # A row that ends within quotation marks takes the next line, and so is missed.
+            *rows, _ = csv.reader([*trimmed, "\n"], delimiter=delimiter, skipinitialspace=True)
         except csv.Error:
             return None
-        if len(set(map(len, rows))) > 1 or not rows[0] or any("\n" in row[-1] for row in rows):
+        if len(rows) < len(lines) or len(set(map(len, rows))) > 1 or not rows[0]:
             return None
         return list(zip(*rows, strict=True))
     if len(set(map(str.count, lines, repeat(delimiter)))) > 1:

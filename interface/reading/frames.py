@@ -12,7 +12,7 @@ import pandas as pd
 
 from conecheck.derivations.errors import InputError, unknown
 from conecheck.inference.columns import MAX_ROWS, place
-from conecheck.reading import sheets
+from conecheck.reading import sheets, short_rows
 from conecheck.reading.columns import END, Column
 from conecheck.reading.rows import Batch, Row, clean
 from conecheck.reading.sheets import Sheet
@@ -63,24 +63,16 @@ def _places(sheet: Sheet, header: Row, wanted: Wanted) -> dict[str, int]:
     return places
 
 
-def _check_complete(sheet: Sheet, batch: Batch) -> None:
-    """Where spaces part the cells, a short row does not show which of them is missing."""
-    if sheet.delimiter == " " and batch.short:
-        raise InputError(
-            f"{sheet.name}, row {batch.first}: {len(batch.row(0).cells)} cells under a header of "
-            f"{len(batch.columns)}; between spaces, write NA for a missing value and put a name "
-            "with a space in quotation marks"
-        )
-
-
 def _gathered(
     sheet: Sheet, body: Iterable[Batch], places: Collection[int]
 ) -> tuple[np.ndarray, dict[int, str]]:
     """The rows' numbers, and each column's cells as one text, which takes little room."""
     numbers: list[int] = []
+    short = []
     texts = {c: io.StringIO() for c in places}
     for batch in body:
-        _check_complete(sheet, batch)
+        if batch.short:
+            short.append(batch.first)
         numbers += range(batch.first, batch.first + len(batch))
         if len(numbers) > MAX_ROWS:
             raise InputError(f"{sheet.name} has more than the limit of {MAX_ROWS} rows")
@@ -88,6 +80,8 @@ def _gathered(
             text.write(END.join(batch.columns[c]) + END)
     if not numbers:
         raise InputError(f"{sheet.name} has no rows under its header")
+    if short and sheet.delimiter == " ":
+        short_rows.check(sheet, np.array(numbers), short)
     return np.array(numbers), {c: texts.pop(c).getvalue() for c in places}
 
 

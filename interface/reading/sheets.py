@@ -21,7 +21,8 @@ HEADER_WITHIN = 50
 class Sheet:
     """`rest` has what follows `rows`, where only the head has been read.
 
-    `blanks` numbers the rows of empty cells, which an empty line is not.
+    `blanks` numbers the rows of empty cells, which an empty line is not. `text` is the whole of a
+    delimited file.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Sheet:
     shown: dict[int, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     rest: Iterable[Row | Batch] = ()
+    text: bytes = b""
 
     def __post_init__(self) -> None:
         self.blanks = [row.number for row in self.rows if row.written and not row.cells]
@@ -70,7 +72,9 @@ def read(source: str | PathLike[str], options: Options, limit: int, whole: bool 
         filled += bool(row.cells)
         if filled == HEAD and not whole:
             break
-    return Sheet(name, found, options, reader.delimiter, notes=notes, rest=reader.batches())
+    return Sheet(
+        name, found, options, reader.delimiter, notes=notes, rest=reader.batches(), text=data
+    )
 
 
 def are_numbers(cells: Sequence[str]) -> bool:
@@ -176,11 +180,10 @@ def _all_count(batch: Batch, header: Row) -> bool:
     # Only a row whose last cell is blank, or begins as the heading does, needs a closer look.
     last, word = batch.columns[width - 1], header.cells[-1].split()[0]
     tidy = str.lstrip if "".join(last).isascii() else clean
-    doubtful = (
-        batch.row(at)
-        for at, cell in enumerate(map(tidy, last))
-        if not cell or cell.startswith(word)
-    )
+    cells = list(map(tidy, last))
+    if all(cells) and f"\n{word}" not in "\n".join(["", *cells]):
+        return True
+    doubtful = (batch.row(at) for at, cell in enumerate(cells) if not cell or cell.startswith(word))
     return all(len(row.cells) > 1 and row.cells != header.cells for row in doubtful)
 
 
