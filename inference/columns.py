@@ -57,9 +57,8 @@ def complete(
     if missing.all():
         raise InputError("no row has all the values that are needed")
     frame = pd.DataFrame(columns, index=frame.index, copy=False)
-    return (frame[~missing] if missing.any() else frame).infer_objects(), frame.index[
-        missing
-    ].tolist()
+    kept = frame[~missing] if missing.any() else frame
+    return kept.infer_objects(), frame.index[missing].tolist()
 
 
 def numbers(column: pd.Series, name: str) -> np.ndarray:

@@ -145,8 +145,8 @@ def design(data: Any, model: Model, also: tuple[str, ...] = ()) -> Design:
         )
     X, coded = np.asarray(matrix, dtype=float), list(matrix.model_spec.column_names)
     names = _names(model, labels, coded)
-    for name in np.array(names)[~np.isfinite(X).all(axis=0)]:
-        raise InputError(f"{name} is beyond the range of float64; rescale its columns")
+    if len(vast := np.flatnonzero(~np.isfinite(X).all(axis=0))):
+        raise InputError(f"{names[vast[0]]} is beyond the range of float64; rescale its columns")
     factors = [_factor(model, key, found, coded) for key, found in labels.items()]
     for key, variable in model.variables.items():
         is_logical = variable.expr is None and frame[variable.column].dtype.kind == "b"

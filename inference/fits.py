@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from conecheck.derivations.errors import InputError, PrecisionError
-from conecheck.inference.hypotheses import Constraint, in_words
+from conecheck.inference.hypotheses import Constraint, in_brief
 from conecheck.numerics.cone.projection import nearest_mix
 
 ROWS_AT_ONCE = 20_000
@@ -65,8 +65,10 @@ def least_squares(
     sensitivity = condition(R[:k, :k], names)
     if error <= 1e-13 * whole:
         raise InputError("the model fits the data exactly, so the variance cannot be estimated")
-    for name in np.array(names)[scale[k] / scale[:k] < 1e-305]:
-        raise PrecisionError(f"the coefficient of {name} is too small for float64; rescale it")
+    if len(tiny := np.flatnonzero(scale[k] / scale[:k] < 1e-305)):
+        raise PrecisionError(
+            f"the coefficient of {names[tiny[0]]} is too small for float64; rescale it"
+        )
     inverse = solve_triangular(R[:k, :k], np.eye(k)) * (scale[k] / scale[:k, None])
     s = error / np.sqrt(n - k)
     digits = int(np.clip(15 - np.log10(sensitivity + whole / error), 1, 12))
@@ -92,7 +94,7 @@ def constraint_condition(N: np.ndarray, constraints: list[Constraint], most: flo
     values = np.linalg.svd(N / np.linalg.norm(N, axis=1, keepdims=True), compute_uv=False)
     if values[0] >= most * values[-1]:
         raise PrecisionError(
-            f"the estimates of {in_words(constraints)} are too nearly dependent for float64"
+            f"the estimates of {in_brief(constraints)} are too nearly dependent for float64"
         )
     return float(values[0] / values[-1])
 

@@ -115,8 +115,8 @@ def _computed(text: str) -> Variable:
     except InputError as error:
         raise InputError(_show(str(error).replace(shorten(hidden), hidden), written)) from None
     name = _show(name.replace("**", "^") if "^" in hidden else name, written)
-    for stray in {symbol.name for symbol in expr.free_symbols} - set(written):
-        raise InputError(f"write the column {stray} in backticks in {shorten(text)!r}")
+    if stray := {symbol.name for symbol in expr.free_symbols} - set(written):
+        raise InputError(f"write the column {min(stray)} in backticks in {shorten(text)!r}")
     symbols = sorted(expr.free_symbols, key=lambda symbol: hidden.index(symbol.name))
     columns = {symbol: written[symbol.name].column for symbol in symbols}
     return Variable(name, columns, expr)

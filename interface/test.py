@@ -262,8 +262,8 @@ def lines(
     terms, group = model_terms.read(model), str(group)
     data, notes = load_for(data, terms, reading, groups=[group])
     design = designs.design(data, terms, (group,))
-    for regressor in design.factors.values():
-        raise regressor.named_as_a_number()
+    if design.factors:
+        raise next(iter(design.factors.values())).named_as_a_number()
     if design.names[0] != "Intercept" or len(design.names) != 2:
         raise InputError('the model must be "y ~ x", with one numeric regressor')
     factor = categories(design.data[group], notes)

@@ -24,7 +24,7 @@ class TestShortRowsBetweenSpaces:
         path = write(spaced(layout, "b", repeats))
         result = test.regression(path, "y ~ a", "a == 0")
         assert result.estimates.unrestricted["a"] == pytest.approx(np.polyfit(DATA.a, DATA.y, 1)[0])
-        assert f"at their ends (rows {36 * repeats})" in result.notes[0]
+        assert f"at their ends (row {36 * repeats})" in result.notes[0]
         assert test.regression(path, "y ~ a + b", "a == 0").dropped == [36 * repeats]
 
     @pytest.mark.parametrize("blank", "ya")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from os import PathLike
 
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.errors import InputError, shorten
 from conecheck.inference.names import match, means_missing
 from conecheck.reading import delimited, rows, sources, workbooks
 from conecheck.reading.numbers import Style, is_numeral
@@ -42,6 +42,12 @@ class Sheet:
 
     def where(self, number: int, column: str) -> str:
         return f"{self.name}, row {number}, column {column}"
+
+    def note_short_rows(self, numbers: list[int]) -> None:
+        self.notes.append(
+            f"{self.name}: the blanks of short rows are taken to be at their ends "
+            f"(row {shorten(', '.join(map(str, numbers)))})"
+        )
 
     def number(self, cell: str, marks: set[str], where: str) -> str | None:
         """The number in plain form, or None for other text. `marks` is its column's evidence."""

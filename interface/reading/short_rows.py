@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from conecheck.derivations.errors import InputError, shorten
+from conecheck.derivations.errors import InputError
 from conecheck.reading.sheets import Sheet
 
 SAMPLE = 50  # Full rows from which the spacing is learnt.
@@ -43,7 +43,4 @@ def check(sheet: Sheet, numbers: np.ndarray, short: list[int]) -> None:
                 f"{sheet.name}, row {number}: a cell before the last is blank; "
                 "between spaces, write NA for a missing value"
             )
-    sheet.notes.append(
-        f"{sheet.name}: the blanks of short rows are taken to be at their ends "
-        f"(rows {shorten(', '.join(map(str, short)))})"
-    )
+    sheet.note_short_rows(short)

@@ -50,7 +50,9 @@ class _Block:
         self.marks = [evidence({row.cells[c] for row in self.rows}) for c in range(len(self.names))]
         self.value_columns = self._value_columns()
         self._check_names()
-        self._note_short_rows()
+        short = [row.number for row in self.rows if not row.cells[-1]]
+        if short and sheet.delimiter == " ":
+            sheet.note_short_rows(short)
 
     def _header(self, rows: list[Row], expected: set[str]) -> tuple[Row, list[Row]]:
         """In a grid the names and the values read across may stand on two lines."""
@@ -133,14 +135,6 @@ class _Block:
                 f"{self.sheet.name} has no column for {', '.join(missing)} (it has "
                 f"{shorten(', '.join(self.header.cells))}); "
                 f"add one, or use --set {missing[0]}=VALUE"
-            )
-
-    def _note_short_rows(self) -> None:
-        short = [str(row.number) for row in self.rows if not row.cells[-1]]
-        if short and self.sheet.delimiter == " ":
-            self.sheet.notes.append(
-                f"{self.sheet.name}: the blanks of short rows are taken to be at their ends "
-                f"(row {shorten(', '.join(short))})"
             )
 
     def _printed(self, row: Row, c: int, where: str) -> Printed | None:
