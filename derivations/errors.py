@@ -17,6 +17,10 @@ class PrecisionError(ArithmeticError):
         self.best = best
 
 
+class AccuracyWarning(UserWarning):
+    """A result is given, with less behind it than was asked for."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest ones that do."""
     by_case = {str(option).lower(): str(option) for option in known}

@@ -9,7 +9,7 @@ from importlib import import_module
 
 from conecheck import writing
 from conecheck.arguments import parse
-from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.derivations.errors import AccuracyWarning, InputError, PrecisionError
 
 INTERNAL_ERROR = 70  # EX_SOFTWARE of sysexits.h.
 
@@ -37,8 +37,11 @@ def _run(words: list[str]) -> int:
         output = import_module(f"conecheck.commands.{args.module}").run(args)
     _print(json.dumps(output.document, indent=2) if args.json else output.text)
     # Only a warning about the arithmetic concerns the result.
-    for text in dict.fromkeys(str(w.message) for w in caught if w.category is RuntimeWarning):
-        _say(f"warning: the result may have lost digits ({text})")
+    for kind, text in dict.fromkeys((w.category, str(w.message)) for w in caught):
+        if kind is AccuracyWarning:
+            _say(f"warning: {text}")
+        elif kind is RuntimeWarning:
+            _say(f"warning: the result may have lost digits ({text})")
     return int(output.failed)
 
 

@@ -4,11 +4,14 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy as sp
 from mpmath import mp, mpf
 
 import conecheck
+from conecheck.commands import listing
+from conecheck.commands.common import Output
 from conecheck.declare import Real
 
 x = sp.Symbol("x")
@@ -107,3 +110,18 @@ def test_a_solution_outside_the_stated_limits_does_not_count(write):
 def test_an_expression_outside_a_domain_is_refused(cli, write):
     table = write("x,printed\n1,0.5\n")
     cli("audit", table, "--expr", "ncx2_sf(x, 3, -5)").refused("0 <= lam <= 1000")
+
+
+def test_a_flag_that_is_given_twice_is_not_half_dropped(cli):
+    words = ("eval", "hillier.f_critical", "k=2", "m=2", "alpha=0.05", "--digits", 3)
+    cli(*words, "--digits", 4).refused("--digits is given twice")
+    assert cli(*words, "--digits", 3).out == "19.0\n"
+
+
+def test_a_command_passes_on_a_warning_of_lost_digits(cli, monkeypatch):
+    def run(args):
+        conecheck.weights(np.full((11, 11), 1 - 1e-5) + 1e-5 * np.eye(11))
+        return Output("done", {})
+
+    monkeypatch.setattr(listing, "run", run)
+    assert "warning: V is nearly singular" in cli("list").err

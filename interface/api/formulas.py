@@ -10,7 +10,7 @@ from mpmath import mpf
 
 from conecheck.derivations import catalogue, printing
 from conecheck.derivations import formula as record
-from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.derivations.errors import AccuracyWarning, InputError, PrecisionError
 from conecheck.derivations.guards import guarded
 from conecheck.numerics import evaluate, inputs, solutions
 from conecheck.numerics.estimate import Estimate
@@ -55,11 +55,11 @@ class Formula(record.Formula):
         except PrecisionError as shortfall:
             if digits is not None or not is_partial(shortfall):
                 raise
-            warnings.warn(f"{self.id}: {shortfall}", stacklevel=2)
+            warnings.warn(f"{self.id}: {shortfall}", AccuracyWarning, stacklevel=2)
             result = deep(lambda part: part.vouched(DEFAULT_DIGITS), shortfall.best)
         for note in leaves(result)[0].notes:
             if note.startswith((evaluate.UNCONFIRMED, solutions.OTHERS)):
-                warnings.warn(f"{self.id}: {note}", stacklevel=2)
+                warnings.warn(f"{self.id}: {note}", AccuracyWarning, stacklevel=2)
         return as_lists(deep(lambda part: part.value, result))
 
     def certify(

@@ -7,10 +7,21 @@ from typing import Any, NoReturn
 from conecheck.derivations.errors import InputError, unknown
 
 
+class _Once(argparse.Action):
+    """argparse would keep the last of two values, and drop the first in silence."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        if parser.given.setdefault(self.dest, value) != value:
+            raise InputError(f"{flag} is given twice, with different values")
+        setattr(namespace, self.dest, value)
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, *args: Any, **options: Any) -> None:
         options |= {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
         super().__init__(*args, **options)
+        self.given: dict[str, Any] = {}
+        self.register("action", None, _Once)
         # A value may start with a minus sign, as in --between -1,1.
         self._negative_number_matcher = re.compile(r"-[\d.]")
 

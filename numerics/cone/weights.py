@@ -9,7 +9,7 @@ from functools import lru_cache, partial, reduce
 import numpy as np
 from flint import arb, ctx
 
-from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.derivations.errors import AccuracyWarning, InputError, PrecisionError
 from conecheck.numerics import linear
 from conecheck.numerics.backends.base import Backend
 from conecheck.numerics.cone import orders, structure
@@ -197,7 +197,9 @@ def in_float64(V: np.ndarray) -> np.ndarray:
         if not error < 1e-6:
             raise PrecisionError("V is too nearly singular, or too large a tree order, for float64")
         cause = "V is nearly singular, or a large tree order"
-        warnings.warn(f"{cause}: its weights are good to {error:.0e}", stacklevel=3)
+        warnings.warn(
+            f"{cause}: its weights are good to {error:.0e}", AccuracyWarning, stacklevel=3
+        )
     return reduce(np.convolve, parts).clip(0)
 
 
