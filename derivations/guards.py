@@ -11,7 +11,7 @@ import sympy as sp
 from conecheck.derivations import distributions as d
 from conecheck.derivations import vectors
 from conecheck.derivations.domains import DEGREES, LEVEL, NONCENTRALITY, Real
-from conecheck.derivations.nodes import Given, Requirement, rebuilt
+from conecheck.derivations.nodes import Given, Piecewise, Requirement, rebuilt
 
 FROM_ZERO = Real(0, DEGREES.high, "[]")  # With 0 the distribution is a point mass.
 ABOVE_ZERO = Real(0, DEGREES.high, "(]")
@@ -45,9 +45,6 @@ def _conditions(call: sp.Basic) -> Iterator[tuple[sp.Basic, str]]:
             yield limit, domain.describe(name)  # type: ignore[union-attr]
     if function in (d.beta_sf, d.beta_cdf):
         yield _above(sp.Add(*args[1:], evaluate=False)), "a + b > 0"
-    if function in (d.f_sf, d.f_cdf, d.odds_sf, d.odds_cdf):
-        either = sp.Or(_above(args[1]), sp.Ge(args[0], 0, evaluate=False), evaluate=False)
-        yield either, "a point that is not negative, for a point mass at 0"
     if function in (vectors.dot, vectors.times):
         first = args[0] if function is vectors.dot else vectors.entry(args[0], 1)
         yield sp.Eq(vectors.size(first), vectors.size(args[1]), evaluate=False), "equal lengths"
@@ -55,10 +52,27 @@ def _conditions(call: sp.Basic) -> Iterator[tuple[sp.Basic, str]]:
 
 def _is_plain(condition: sp.Basic) -> bool:
     """Whether it compares two written numbers, and holds."""
-    if isinstance(condition, sp.Or):
-        return any(map(_is_plain, condition.args))
     is_written = all(side.is_Rational for side in condition.args)
     return is_written and bool(condition.func(*condition.args))
+
+
+def _with_point_masses(call: sp.Basic) -> sp.Basic:
+    """A shape of 0 puts all the mass at one end. The definitions by `beta_ratio` put it on the
+    wrong side of a point that is at that end, as every point of F is when df1 = 0."""
+    function = type(call)
+    if function not in (d.beta_sf, d.odds_sf, d.odds_cdf, d.f_sf, d.f_cdf):
+        return call
+    x, first, second = call.args
+    masses = [(first, x)]
+    if function is d.beta_sf:
+        masses.append((second, sp.Add(x, -1, evaluate=False)))
+    at_zero = d.chi2_sf if function.__name__.endswith("_sf") else d.chi2_cdf
+    cases = [
+        (at_zero(point, 0), sp.Eq(shape, 0, evaluate=False))
+        for shape, point in masses
+        if not _is_plain(_above(shape))
+    ]
+    return Piecewise(*cases, (call, True)) if cases else call
 
 
 @lru_cache(maxsize=4096)
@@ -72,4 +86,5 @@ def guarded(expr: sp.Basic) -> sp.Basic:
         for condition, text in _conditions(call)
         if not _is_plain(condition)
     ]
-    return Given(call, *requirements) if requirements else call
+    value = _with_point_masses(call)
+    return Given(value, *requirements) if requirements else value

@@ -9,16 +9,17 @@ from conecheck.numerics.backends.base import Unsettled
 from conecheck.numerics.scope import Scope
 from conecheck.numerics.terms import Term
 
+JOINT_BITS = 1000  # A jump that does not show at this precision is taken to be none.
+JOINED = "the root is where two cases meet, and they are taken to join without a jump"
 SMOOTHED = "an integral over a step that moves with the unknown is taken to be continuous"
 
 
 class NoRoot(Unsettled):
     """More precision can part a root from a jump that is close to it."""
 
-    passes = 4
-
-    def __init__(self) -> None:
-        super().__init__("the two sides cross at a jump or a pole, or too near one to find a root")
+    def __init__(self, final: bool = False) -> None:
+        reason = "the two sides cross at a jump or a pole, or too near one to find a root"
+        super().__init__(reason, final)
 
 
 def cross(scope: Scope, term: Term) -> None:

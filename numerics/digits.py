@@ -6,6 +6,7 @@ from typing import Any
 
 from mpmath import mp, mpf
 
+MAX_PLACES = 10_000
 SPECIFICATION = re.compile(
     r"(?P<fill>.?[<>^=])?(?P<sign>[-+ ]?)(?P<zero>0?)(?P<width>\d*)(?P<group>,?)"
     r"(?P<precision>\.\d+)?(?P<kind>[eEfFgG%]?)"
@@ -23,6 +24,19 @@ def decimal(x: mpf, digits: int) -> str:
 
 def _significant(text: str) -> int:
     return len(re.sub(r"\D", "", text.lower().partition("e")[0]).lstrip("0"))
+
+
+def _written(text: str, style: str, kind: str) -> str:
+    """A decimal in a format. One of extreme size gets an exponent, whatever the format."""
+    mantissa, _, power = text.partition("e")
+    if text == "0":
+        return format(0.0, style + kind) if "." in style else format(0, style)
+    if abs(int(power or 0)) <= MAX_PLACES:
+        return format(Decimal(text), style + kind)
+    if int(power) < 0 and "." in style and kind in "fF%":
+        return format(Decimal(mantissa).scaleb(-MAX_PLACES), style + kind)
+    mantissa, _, carried = format(Decimal(mantissa), style + "e").partition("e")
+    return f"{mantissa}e{int(power) + int(carried):+d}"
 
 
 class Vouched(mpf):
@@ -54,13 +68,12 @@ class Vouched(mpf):
             enough = self._mpf_[3] + 20
             ends = (mp.fadd(self, side * self.radius, prec=2 * enough) for side in (0, -1, 1))
             centre, low, high = (
-                format(Decimal(decimal(x, enough)), style + precision + kind) for x in ends
+                _written(decimal(x, enough), style + precision, kind) for x in ends
             )
             if low == high or _significant(centre) <= self.digits:
                 return centre
-        known = Decimal(str(self))
-        would_pad = kind in ("f", "F") and known.adjusted() >= self.digits
-        return format(known, style + ("e" if would_pad else kind))
+        known = _written(str(self), style, kind)
+        return known if _significant(known) <= self.digits else _written(str(self), style, "e")
 
     def __format__(self, specification: str) -> str:
         if not specification:

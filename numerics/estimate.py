@@ -8,7 +8,7 @@ import sympy as sp
 from mpmath import mp, mpf
 
 from conecheck.derivations.errors import InputError, shorten
-from conecheck.numerics.digits import Vouched, decimal
+from conecheck.numerics.digits import MAX_PLACES, Vouched, decimal
 from conecheck.numerics.exact import exact
 
 
@@ -101,7 +101,10 @@ class Estimate:
             return False
         value = exact(x)
         if isinstance(value, sp.Expr):
-            value = exact(value.doit().evalf(self._bits // 3))
+            digits = min(self._bits // 3, MAX_PLACES)
+            if (value := value.doit().evalf(digits)).is_Float:
+                return mp.make_mpf(value._mpf_) in self
+            value = exact(value)
         if not isinstance(value, Fraction):
             raise InputError(f"{shorten(x)} is not one real number")
         low, high = (

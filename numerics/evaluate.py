@@ -21,6 +21,7 @@ from conecheck.numerics.backends.base import (
     NOT_FINITE,
     Backend,
     BadInput,
+    Caution,
     Undefined,
     Unenclosed,
     Unsettled,
@@ -37,7 +38,7 @@ SPARE_BITS = 4096  # How much cancellation is worked through before giving up.
 MAX_WORK = 1_000_000  # The work of a pass, weighed by its precision, after which none follows.
 SECOND_OPINION = 3000  # The work of a pass of mpmath, past which Arb's answer is left to stand.
 ENGINES = ("mpmath", "arb")
-UNCONFIRMED = "no enclosure confirms these digits, which rest on mpmath's estimate of its error"
+UNCONFIRMED = Caution("no enclosure confirms these digits, which rest on mpmath's own estimate")
 
 Inputs = Mapping[sp.Symbol, Value]
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from conecheck.derivations.errors import InputError
 from conecheck.numerics.backends.base import NOT_FINITE, Backend, Undefined, Unenclosed, Unsettled
-from conecheck.numerics.continuity import NoRoot
+from conecheck.numerics.continuity import JOINED, JOINT_BITS, SMOOTHED, NoRoot
 from conecheck.numerics.scope import Scope
 from conecheck.numerics.terms import Term
 from conecheck.numerics.values import Value, is_exact, is_infinite
@@ -81,17 +81,13 @@ def close_in(backend: Backend, g: Function, low: Point, high: Point) -> Value:
     return x1
 
 
-def _confirmed(backend: Backend, g: Function, x: Value, before: float) -> Value:
-    """x with an error within which g changes sign. `before` is its size on the first bracket."""
+def _confirmed(backend: Backend, g: Function, x: Value) -> tuple[Value, int, float]:
+    """x with an error within which g changes sign, its good bits, and the size of g at its ends."""
     for lost in range(6, backend.bits - 4, 6):
         error = backend.mid(x * backend.number(Fraction(2) ** (lost - backend.bits)))
         ends = [g(backend.mid(x + side * error)) for side in (-1, 1)]
         if {backend.sign(end) for end in ends} == {-1, 1}:
-            # Without balls there is only a hint of a jump or a pole: there g does not shrink.
-            shrunk = before - max(4, (backend.bits - lost) / 3)
-            if not backend.rigorous and max(map(backend.size, ends)) > shrunk:
-                raise NoRoot
-            return backend.widen(x, 2 * error)
+            return backend.widen(x, 2 * error), backend.bits - lost, max(map(backend.size, ends))
     raise Unsettled("a root could not be confirmed")
 
 
@@ -156,7 +152,7 @@ class Equation:
         try:
             gap = inner.number(self.left) - inner.number(self.right)
         except Unsettled as trouble:
-            if rough or isinstance(trouble, Undefined):
+            if rough or isinstance(trouble, Undefined | NoRoot):
                 return False
             raise
         return self.backend.size(gap) < math.inf and gap.contains(0)
@@ -172,10 +168,20 @@ class Equation:
         simple = None if backend.arrays else _nearby_fraction(path(t))
         if simple is not None and self.is_solved_by(simple):
             return simple
-        found = path(_confirmed(backend, g, t, max(backend.size(gap) for _, gap in bracket)))
-        tries = (self.is_continuous(found, rough) for rough in (True, False))
-        if backend.rigorous and not any(tries):
-            raise NoRoot
+        ball, good_bits, after = _confirmed(backend, g, t)
+        # At a jump or a pole the gap does not shrink with its bracket. That is a hint, no proof.
+        shrunk = max(backend.size(gap) for _, gap in bracket) - after
+        is_likely = shrunk >= max(4, good_bits / 3)
+        found = path(ball)
+        if not backend.rigorous:
+            is_root = is_likely
+        elif any(self.is_continuous(found, rough) for rough in (True, False)):
+            is_root = is_likely or SMOOTHED not in backend.notes
+        elif is_root := backend.bits >= JOINT_BITS and shrunk > 0.8 * good_bits:
+            backend.weaken("converged", note=JOINED)
+        if not is_root:
+            is_dear = "Integral" in self.term.operations
+            raise NoRoot(final=backend.bits >= (backend.digits * 4 + 64 if is_dear else JOINT_BITS))
         return found
 
     def solve(self) -> Value:

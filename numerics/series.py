@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def _terms(scope: Scope, term: Term, spans: list[range]) -> np.ndarray:
     return np.broadcast_to(terms, shape).reshape(-1, *shape[len(spans) :])
 
 
-def _following(scope: Scope, term: Term, cuts: list[int], axis: int, n: int, _: Value) -> Value:
+def _following(scope: Scope, term: Term, cuts: list[int], axis: int, n: int, bound: Value) -> Value:
     """The sum of the sizes of some terms from n on in one index.
 
     A series that is summed only once, and whose terms are cheap, is followed far out.
@@ -47,7 +48,13 @@ def _following(scope: Scope, term: Term, cuts: list[int], axis: int, n: int, _: 
     total = 0
     for stretch in stretches:
         spans = [stretch if k == axis else range(cut) for k, cut in enumerate(cuts)]
-        total += each(size, _terms(scope, term, spans)).sum(axis=0)
+        terms = _terms(scope, term, spans)
+        total += each(size, terms).sum(axis=0)
+        if terms.ndim == len(cuts) == 1 and bound != 0:
+            # At an exact index, a division by zero is told from a term that is merely too large.
+            wild = (j for j, x in zip(stretch, terms, strict=True) if backend.size(x) == math.inf)
+            for j in islice(wild, 1):
+                scope.bind({term.args[1].args[0]: Fraction(j)}).value(term.args[0])
     return total
 
 

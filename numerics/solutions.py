@@ -4,31 +4,40 @@ The search looks for changes of sign on a grid. So each solution that it names i
 may miss one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import sympy as sp
-from flint import ctx
+from flint import arb, ctx
 
 from conecheck.derivations.errors import InputError, PrecisionError
 from conecheck.derivations.nodes import Root
 from conecheck.numerics import evaluate
 from conecheck.numerics.backends.balls import Balls
-from conecheck.numerics.backends.base import Unsettled
+from conecheck.numerics.backends.base import Caution, Unsettled
 from conecheck.numerics.evaluate import Inputs
 from conecheck.numerics.roots import Equation, paths
 from conecheck.numerics.terms import Term, lower
 from conecheck.numerics.walk import start
 
 OTHERS = "the equation has other solutions"
-FINE = 2.0 ** np.arange(-16 + 1 / 61, 16, 1 / 32)  # Places on each path, none of them round.
-COARSE = 2.0 ** np.arange(-5 + 1 / 61, 7, 1)  # The same, where each costs an integral or the like.
+TOUCH = (
+    "the two sides touch at the printed value but do not cross, so no root there can be confirmed"
+)
+
+# Places on each path, none of them round: and fewer, where each costs an integral or the like.
+FINE = 2.0 ** (np.append(np.arange(-16, 16, 1 / 32), np.arange(-80, 80, 1 / 2)) + 1 / 61)
+COARSE = 2.0 ** (np.arange(-5, 7) + 1 / 61)
+# Distances from a printed value, in units of its last place.
+AROUND = np.outer([-1, 1], 2.0 ** np.arange(1 / 61, 24, 1 / 2)).ravel()
+ZOOMS = 10
 MOST_TRIED = 6
-BITS = 48
+BITS = 80
 
 Bracket = tuple[Fraction, Fraction]
 
@@ -50,42 +59,71 @@ def _is_costly(term: Term, x: Term) -> bool:
     return True
 
 
-def _sign(equation: Equation, point: Fraction) -> int | None:
+def _gap(equation: Equation, point: Fraction) -> arb:
     with suppress(Unsettled, InputError):
         if equation.is_between(point):
-            return equation.backend.sign(equation.gap(equation.backend.number(point)))
-    return None
+            return equation.gap(equation.backend.number(point))
+    return arb.nan()
 
 
-def _changes(equation: Equation, inputs: Inputs) -> Iterator[Bracket]:
-    """Neighbouring points of a grid between which the two sides change places."""
+def _crossings(points: Iterable[Any], gaps: Iterable[Any]) -> list[Bracket]:
+    """Neighbouring points between which the gap changes sign."""
+    known = [
+        (point, gap > 0) for point, gap in zip(points, gaps, strict=True) if gap > 0 or gap < 0
+    ]
+    pairs = pairwise(known)
+    return [(Fraction(low), Fraction(high)) for (low, a), (high, b) in pairs if a != b]
+
+
+def _scan(equation: Equation, inputs: Inputs, near: Bracket | None) -> list[Bracket]:
+    low, high = float(equation.low), float(equation.high)
     is_costly = any(_is_costly(side, equation.x) for side in (equation.left, equation.right))
-    routes = paths(float(equation.low), float(equation.high))
-    grid = np.unique([route(COARSE if is_costly else FINE) for route in routes])
-    grid = grid[np.isfinite(grid)]
+    places = [path(COARSE if is_costly else FINE) for path in paths(low, high)]
+    if near and not is_costly and abs(near[0]) + near[1] < 1e290:
+        places.append(float(near[0]) + float(near[1]) * AROUND)
+    grid = np.unique(np.concatenate([[], *places]))
+    grid = grid[(min(low, high) < grid) & (grid < max(low, high))]
     if is_costly:
-        signs = np.array([_sign(equation, Fraction(point)) or 0 for point in grid])
-    else:
-        signs = np.zeros(len(grid))
-        with suppress(PrecisionError, InputError):
-            at = {**inputs, equation.x.expr: grid}
-            left, right = (evaluate.over_arrays(side, at) for side in equation.term.expr.args[:2])
-            with np.errstate(all="ignore"):
-                signs += np.sign(left - right)
-    known = [(point, sign) for point, sign in zip(grid, signs, strict=True) if abs(sign) == 1]
-    for (low, first), (high, second) in pairwise(known):
-        if first != second:
-            yield Fraction(low), Fraction(high)
+        return _crossings(grid, [_gap(equation, Fraction(point)) for point in grid])
+    with suppress(PrecisionError, InputError), np.errstate(all="ignore"):
+        at = {**inputs, equation.x.expr: grid}
+        left, right = (evaluate.over_arrays(side, at) for side in equation.term.expr.args[:2])
+        return _crossings(grid.tolist(), (left - right + np.zeros(len(grid))).tolist())
+    return []
+
+
+def _clipped(equation: Equation, low: Fraction, high: Fraction) -> Bracket:
+    """The part of an interval that is just inside the equation's limits."""
+    least, most = sorted((float(equation.low), float(equation.high)))
+    margin = (high - low) / 2**30
+    return (
+        Fraction(least) + margin if low <= least else low,
+        Fraction(most) - margin if high >= most else high,
+    )
 
 
 def _around(equation: Equation, printed: Fraction, unit: Fraction) -> Bracket | None:
-    """The values that round to the printed one, or are a unit from it, if they hold a crossing."""
+    """A crossing within a unit of the printed value. Two may hide in a dip of the gap."""
     if equation.is_solved_by(printed):
         return printed, printed
-    for reach in (unit / 2, unit):
-        ends = printed - reach, printed + reach
-        if {_sign(equation, end) for end in ends} == {-1, 1}:
-            return ends
+    ends = printed - unit / 2, printed + unit / 2
+    if _crossings(ends, [_gap(equation, end) for end in ends]):
+        return ends
+    low, high = _clipped(equation, printed - unit, printed + unit)
+    heights: list[float] = []
+    while low < high and len(heights) < ZOOMS:
+        points = [low + (high - low) * k / 8 for k in range(9)]
+        gaps = [_gap(equation, point) for point in points]
+        if found := _crossings(points, gaps):
+            return min(found, key=lambda bracket: abs(bracket[0] + bracket[1] - 2 * printed))
+        sizes = [equation.backend.size(gap) for gap in gaps]
+        least = min(range(9), key=lambda k: (sizes[k], abs(gaps[k].mid())))
+        if least in (0, 8):
+            return None
+        heights.append(max(sizes))
+        low, high = points[least - 1], points[least + 1]
+    if heights and heights[-1] < heights[0] - ZOOMS:
+        raise PrecisionError(TOUCH)
     return None
 
 
@@ -111,7 +149,7 @@ def choose(expr: sp.Expr, inputs: Inputs, near: Bracket | None = None) -> Soluti
         with evaluate.PRECISION_LOCK, ctx.workprec(bits):
             equation = Equation(start(Balls(bits, 6), inputs), root)
             at_hand = near and _around(equation, *near)
-            brackets = list(_changes(equation, inputs))
+            brackets = _scan(equation, inputs, near)
     except Unsettled:  # Evaluating it will say why.
         return Solution(expr)
     if at_hand:
@@ -130,4 +168,4 @@ def choose(expr: sp.Expr, inputs: Inputs, near: Bracket | None = None) -> Soluti
         expr = min(found, key=lambda option: abs(Fraction(found[option]) - centre))
     own = found.get(expr) or _confirmed(expr, inputs)
     others = sorted({text for option, text in found.items() if text != own}, key=float)
-    return Solution(expr, (f"{OTHERS}, near {', '.join(others)}",) if others else ())
+    return Solution(expr, (Caution(f"{OTHERS}, near {', '.join(others)}"),) if others else ())

@@ -46,7 +46,9 @@ class Tail:
 
     def _size(self, n: int) -> float:
         backend, bound = self.scope.backend, self.at(n)
-        return backend.size(bound) if backend.arrays else max(map(backend.size, np.ravel(bound)))
+        if backend.arrays:
+            return backend.size(bound)
+        return max(math.inf if x < 0 else backend.size(x) for x in np.ravel(bound))
 
     def cut(self, target: float, most: int = MAX_CUT) -> tuple[int, Value]:
         """A small n at which log2 of the bound is below the target, and the error to add for it."""
@@ -60,7 +62,7 @@ class Tail:
         while (size := self._size(high)) > target:
             low, high = high, 2 * high
             if high > most and size == math.inf:
-                raise Unsettled("a tail bound has no finite value")
+                raise Unsettled("a tail bound is negative, or has no finite value")
             if high > most:
                 raise Unsettled(SLOW.format(self.name), final=True)
         while high - low > 1 + high // 32:

@@ -33,7 +33,8 @@ class Ramp:
 
     def times(self, factor: Fraction) -> "Ramp | None":
         """The product, if it still moves in half steps."""
-        if abs(factor.numerator) > 2**20 or factor.denominator > 2:
+        largest = max(int(np.abs(self.halves).max()), 1) * abs(factor.numerator)
+        if largest > 2**40 or factor.denominator > 2:  # Far short of overflowing 64 bits.
             return None
         halves, remainder = np.divmod(self.halves * factor.numerator, factor.denominator)
         return None if remainder.any() else Ramp(self.start * factor, halves)

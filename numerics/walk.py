@@ -29,7 +29,9 @@ from conecheck.numerics.backends.base import Backend, Unenclosed
 from conecheck.numerics.logarithms import through_logarithms
 from conecheck.numerics.scope import Rule, Scope
 from conecheck.numerics.terms import ENGINES, Term, lower
-from conecheck.numerics.values import Value
+from conecheck.numerics.values import Value, is_array
+
+MAX_FACTORS = 10_000
 
 
 def _numbers(scope: Scope, term: Term) -> list[Value]:
@@ -53,10 +55,13 @@ def _float(scope: Scope, term: Term) -> Value:
     return backend.widen(*map(backend.number, literals.rounded(term.expr)))
 
 
+def _is_whole(x: Value) -> bool:
+    return type(x) is Fraction and x.denominator == 1
+
+
 def _power(scope: Scope, term: Term) -> Value:
     x, y = _numbers(scope, term)
-    is_whole = type(y) is Fraction and y.denominator == 1
-    is_at_edge = type(x) is arb and not is_whole and x.contains(0)
+    is_at_edge = type(x) is arb and not _is_whole(y) and x.contains(0)
     if is_at_edge and intervals.bounds(scope, term.args[0]).low >= 0:
         x = x.nonnegative_part()
     return arithmetic.power(scope.backend, x, y)
@@ -141,6 +146,19 @@ def _defined(scope: Scope, term: Term) -> Value:
     return inner.value(body)
 
 
+def _counting(scope: Scope, term: Term) -> Value:
+    """A binomial coefficient or a rising factorial, which is finite at the poles of its gammas."""
+    x, k = _numbers(scope, term)
+    if _is_whole(x) and x <= 0 and not scope.backend.arrays:
+        if is_array(k):
+            return scope.one_by_one(term)
+        if _is_whole(k) and k >= 0 and min(k, -x) <= MAX_FACTORS:
+            n, k = -x.numerator, k.numerator
+            size = math.comb(max(n + k - 1, 0), k) if term.op == "binomial" else math.perm(n, k)
+            return Fraction((-1) ** k * size)
+    return _defined(scope, term)
+
+
 def _elsewhere(module: str, name: str) -> Rule:
     """A rule in a module that is imported when it is first needed."""
     return lambda scope, term: getattr(import_module(f"conecheck.numerics.{module}"), name)(
@@ -166,6 +184,7 @@ RULES: dict[str, Rule] = {
     **dict.fromkeys(("sign", "ceiling"), _step),
     **dict.fromkeys(("gamma", "rgamma", "loggamma", "Abs", "norm_sf"), _function),
     **{function.__name__: _defined for function in BY_GAMMA},
+    **dict.fromkeys(("binomial", "RisingFactorial"), _counting),
     **dict.fromkeys(("log_power", "sign_power", "log_beta"), _function),
     **dict.fromkeys(("Max", "Min"), _extreme),
     **dict.fromkeys(("gamma_sf", "gamma_cdf", "beta_ratio"), _tail),

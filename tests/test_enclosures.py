@@ -16,6 +16,7 @@ from conecheck.declare import (
     beta_sf,
     chi2_isf,
     chi2_sf,
+    f_cdf,
     f_sf,
     ncf_sf,
     ncx2_sf,
@@ -104,6 +105,26 @@ ENCLOSED = {
         3,
         lambda a: 8 * mp.pi,
     ),
+    "F with no numerator": (
+        f_sf(1, a, 5) + 2 * f_cdf(-1, a, 5) + 4 * f_sf(-1, a, 5),
+        0,
+        lambda a: 4,
+    ),
+    "beta at its masses": (1 + beta_sf(0, a, 2) + beta_sf(1, 2, a), 0, lambda a: 1),
+    "mixture from 0": (Series(beta_sf(0, j, a) / 2**j, (j, 2 / 2**j)), 3, lambda a: 1),
+    "large multiples of the index": (
+        Series((1 + a * (1 + a * (1 + a * j))) / 2**j, (j, 4 * (1 + a) ** 3 * (j + 1) / 2**j)),
+        10**6,
+        lambda a: 2 * (1 + a + a**2 + a**3),
+    ),
+    "bound that starts negative": (
+        Integral(norm_pdf(x - a), x, 0, oo, norm_pdf(x - a) / (x - a)),
+        20_000,
+        lambda a: 1,
+    ),
+    "far normal tail": (log(norm_sf(a)), 10**6, lambda a: mp.log(mp.erfc(a / mp.sqrt(2)) / 2)),
+    "negative binomial": (Series(sp.binomial(a, j) / 8**j, (j, 9 / 2**j)), -3, lambda a: 1.125**a),
+    "rising through 0": (sp.rf(a, a + 5), -3, lambda a: 6),
     "binomial past its top": (sp.binomial(a, 7) + 1, 5, lambda a: 1),
     "And stops early": (1 + step(sp.And(a > 0, log(a) > 1)), -1, lambda a: 1),
 }
@@ -167,6 +188,13 @@ NO_VALUE = {
     "not real for a sliver": (Integral(sqrt(x - a), x, 0, 1), "1e-10", "no finite real"),
     "the sine of a pole": (1 + sin(sp.tan(a * pi)) / 10**30, "0.5", "no finite real"),
     "at a jump": (ceiling(log(a) / log(2)), 8, "jump"),
+    "late pole": (Series(1 / ((j - a) * sp.factorial(j)), (j, 2 / sp.factorial(j))), 40, "by zero"),
+    "faintly divergent": (Integral(1 / sqrt(x) + a / x, x, 0, 1), "1e-20", "converge|diverge"),
+    "jump of an integral": (
+        Root(Integral(step(sp.Max(x, y) > sqrt(HALF)), y, 0, 1), a, x, 0, 1),
+        "0.6",
+        "jump",
+    ),
     "divergent end": (Integral(1 / x, x, 0, a), 1, "diverge|not seem to converge"),
     "inner pole": (Integral(1 / x**2, x, -1, a), 2, "diverge|pole"),
     "wrong side": (Integral(norm_pdf(x), x, a, -oo, norm_sf(x)), 1, "tail bound"),
@@ -216,12 +244,16 @@ def test_a_result_names_the_bound_that_it_rests_on():
         (Integral(1 / sqrt(x), x, 0, a), 4, 4, "sliver"),
         (Integral(log(x) + 10**4 * norm_pdf(10**4 * (x - a)) * 3, x, 0, 1), "0.3", 2, "sliver"),
         (Root(Integral(step(y > x), y, 0, 1), a, x, 0, 1), "0.25", 0.75, "step that moves"),
+        (Integral(sin(x) / x + exp(-x / a) / a, x, 0, 1), "1e-15", 1.946083070, "sliver"),
+        (Integral(chi2_sf(a, x), x, 0, 1), 3, 0.036165727, "sliver"),
+        (Root(Piecewise((exp(x), x < 1), (sp.E * x, True)), exp(a), x, 0, 3), 1, 1, "cases meet"),
         (a / 0.3, 3, 10, "3.33333333333333 is a Float"),
         (a * sqrt(2.0), 1, 2**0.5, "is a Float"),
     ],
 )
 def test_an_estimate_is_not_called_proven(expr, at, truth, why):
-    assert float(of(expr)(at, digits=6)) == pytest.approx(truth, rel=1e-6)
+    with pytest.warns(UserWarning, match=why):
+        assert float(of(expr)(at, digits=6)) == pytest.approx(truth, rel=1e-6)
     with pytest.raises(PrecisionError, match=why):
         of(expr).certify(at, digits=6)
 
@@ -236,10 +268,11 @@ def test_floats():
     assert str(of(a)(sp.Float(0.12345678901234566))) == "0.12345678901234566000"
 
 
-def test_digits_that_nothing_confirms_come_with_a_warning():
+@pytest.mark.parametrize("top", [1, 2])
+def test_digits_that_nothing_confirms_come_with_a_warning(top):
     area = of(Integral(sin(x) / x, x, -1, a))
     with pytest.warns(UserWarning, match="no enclosure confirms"):
-        assert mp.almosteq(area(2, digits=8), mp.si(1) + mp.si(2), 1e-8)
+        assert mp.almosteq(area(top, digits=8), mp.si(1) + mp.si(top), 1e-8)
 
 
 def test_an_integrand_without_a_bound_is_named_as_the_cause():
@@ -257,7 +290,6 @@ def test_an_integrand_without_a_bound_is_named_as_the_cause():
         (chi2_sf(-1, a * pi), -1, "0 <= df"),
         (t_sf(1, a), 0, "0 < df"),
         (f_sf(1, 2, a), 0, "0 < df2"),
-        (f_sf(-1, a, 2), 0, "not negative"),
         (beta_sf(HALF, a, a), 0, r"a \+ b > 0"),
         (norm_isf(a), 1, "0 < p < 1"),
         (Integral(ncx2_sf(1, 3, x), x, a, 1), -1, "0 <= lam"),

@@ -13,6 +13,7 @@ import conecheck
 from conecheck.commands import listing
 from conecheck.commands.common import Output
 from conecheck.declare import Real
+from conecheck.numerics.parse import expression
 
 x = sp.Symbol("x")
 itself = conecheck.Formula("itself", x, {x: Real()})
@@ -47,6 +48,20 @@ def test_a_format_gets_no_digit_that_is_not_known():
     assert f"{critical(50):.30f}" == FIFTY[:31] + "8"
     assert f"{critical(4):.30f}" == "2.249"
     assert f"{itself('pi * 1e40', digits=4):.1f}" == "3.142e+40"
+    assert f"{itself('exp(100)', digits=2):.0%}" == "2.7e+43"
+
+
+@pytest.mark.parametrize(
+    ("value", "spec", "text"),
+    [
+        ("0", ".3e", "0.000e+00"),
+        ("exp(1e30)", ".2e", "4.03e+434294481903251827651128918916"),
+        ("exp(1e10)", ".2f", "1.08e+4342944819"),
+        ("exp(-1e10)", ".2f", "0.00"),
+    ],
+)
+def test_formats_of_extreme_values(value, spec, text):
+    assert format(conecheck.Formula("f", expression(value), {})(), spec) == text
 
 
 @pytest.mark.parametrize(
@@ -62,6 +77,7 @@ def test_a_format_gets_no_digit_that_is_not_known():
             [0.1, "0.1", Decimal("0.1"), Fraction(1, 10), sp.Float(0.1)],
             [0.10000000000000002],
         ),
+        ("3", [3, "sqrt(9)"], [sp.pi]),
         ("pi", [sp.pi, "acos(-1)"], [3, sp.E, float("nan"), float("inf")]),
     ],
 )
@@ -89,17 +105,29 @@ def test_an_audit_looks_at_the_printed_value_first(write, engine):
 @pytest.mark.parametrize(
     ("equation", "printed", "options", "others"),
     [
-        ("(x - pi)*(x - pi - 0.001) = 0*k", "3.1416", {}, None),
+        ("(x - pi)*(x - pi - 0.001) = 0*k", "3.1416", {}, "3.143"),
         ("(x - 1.5)^2 = 0*k", "1.5", {}, None),
         ("x^2 = 2*k", "-141", {"scale": 100}, "1.414"),
         ("tan(x) = k", "3.927", {"between": "0,4"}, "0.7854"),
         ("x^2 = 2*k", "1.414", {"between": "0,2"}, None),
+        ("(x - 0.000004)*(x - 0.7) = 0*k", "0.0000", {"between": "0,1"}, "0.7"),
+        ("(x - 1.21)*(x - 1.22)*(x - 500) = 0*k", "1.2", {}, "500"),
     ],
 )
 def test_roots_that_a_blind_search_would_miss(write, equation, printed, options, others):
     (cell,) = audited(write, [printed], equation, **options)
     assert (cell.verdict, cell.evidence) == ("agrees", "proven")
     assert cell.reason == (others and f"the equation has other solutions, near {others}")
+
+
+def test_the_nearest_root_is_found_at_any_size(write):
+    (cell,) = audited(write, ["-1000005"], "x^2 = 1e12*k")
+    assert (cell.verdict, float(cell.value)) == ("differs", -1e6)
+
+
+def test_a_root_that_cannot_be_confirmed_is_not_said_to_differ(write):
+    (cell,) = audited(write, ["1.414"], "(x^2 - 2)^2*(x - 5) = 0*k")
+    assert cell.verdict == "undecided" and "touch" in cell.reason
 
 
 def test_a_solution_outside_the_stated_limits_does_not_count(write):

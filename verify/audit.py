@@ -100,7 +100,10 @@ def _nearest(entry: Entry, recipe: Recipe, expr: sp.Expr, inputs: Any) -> soluti
 
 def _judge(entry: Entry, recipe: Recipe, digits: int, engine: str) -> _Outcome:
     expr, inputs = recipe.problem()
-    solution = _nearest(entry, recipe, expr, inputs)
+    try:
+        solution = _nearest(entry, recipe, expr, inputs)
+    except PrecisionError as failure:
+        return _Outcome(None, "undecided", reason=str(failure))
     outcome = _compare(entry, recipe, solution.expr, inputs, digits, engine)
     notes = (outcome.reason, *solution.notes, *(outcome.true.notes if outcome.true else ()))
     return replace(outcome, reason="; ".join(filter(None, notes)) or None)

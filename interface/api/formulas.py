@@ -13,6 +13,7 @@ from conecheck.derivations import formula as record
 from conecheck.derivations.errors import AccuracyWarning, InputError, PrecisionError
 from conecheck.derivations.guards import guarded
 from conecheck.numerics import evaluate, inputs, solutions
+from conecheck.numerics.backends.base import Caution
 from conecheck.numerics.estimate import Estimate
 from conecheck.numerics.values import deep, leaves
 
@@ -57,9 +58,10 @@ class Formula(record.Formula):
                 raise
             warnings.warn(f"{self.id}: {shortfall}", AccuracyWarning, stacklevel=2)
             result = deep(lambda part: part.vouched(DEFAULT_DIGITS), shortfall.best)
-        for note in leaves(result)[0].notes:
-            if note.startswith((evaluate.UNCONFIRMED, solutions.OTHERS)):
-                warnings.warn(f"{self.id}: {note}", AccuracyWarning, stacklevel=2)
+        else:
+            for note in leaves(result)[0].notes:
+                if isinstance(note, Caution):
+                    warnings.warn(f"{self.id}: {note}", AccuracyWarning, stacklevel=2)
         return as_lists(deep(lambda part: part.value, result))
 
     def certify(

@@ -10,7 +10,9 @@ Schwarz's lemma the cut moves it by at most 2M / 2^(bits + LEVER_BITS).
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 from flint import acb, arb
@@ -19,6 +21,7 @@ from conecheck.numerics.backends.base import Backend, Integrand, Undefined, Unen
 
 LEVER_BITS = 40
 ROOM_BITS = 30  # How far M may exceed the integrand's values on the path.
+STEP, FARTHER = 4, 700  # In the logit: out to 1e-300 from a singular end.
 MAX_STALLS = 400
 UNBOUNDED = "Arb cannot bound an integrand"
 
@@ -119,33 +122,43 @@ def _adaptive(backend: Backend, f: Integrand, bits: int) -> arb:
     return ball
 
 
-def _with_estimated_ends(backend: Backend, f: Integrand) -> arb:
-    """For a singular end. In the logit of t, all but the last slivers is enclosed.
+def _sliver(density: Callable[[int], acb], reach: int) -> arb:
+    """An estimate of the integral of |density| from the reach on.
 
-    A power of the distance to the end decays exponentially in the logit, and the slivers are
-    estimated from that rate.
+    A power of the distance to the end falls exponentially in the logit. Places farther out are
+    looked at too, for as long as the precision tells their values from 0.
     """
-    reach, step = backend.bits // 3, 4
+    before, last = (density(u).abs_upper() for u in (reach - STEP, reach))
+    if last.is_zero():
+        return last
+    rate = (before / last).log() / STEP
+    farther = (density(u) for u in range(reach + STEP, reach + FARTHER, STEP))
+    sizes = [last, *(x.abs_lower() for x in takewhile(_is_told_from_zero, farther))]
+    if len(sizes) > 2 and not sizes[-1] < 0.96 * sizes[-2]:
+        raise Unsettled("an integral seems to diverge at one of its ends", final=True)
+    if not rate > 0.01 and len(sizes) <= 2:
+        raise Unenclosed("an integral does not seem to converge at one of its ends")
+    return 16 * last / rate.max(0.01) + STEP * sum(sizes)
 
-    def in_logit(s: Any, rough: bool) -> Any:
-        odds = (reach * (2 * s - 1)).exp()
-        t, rest = 1 / (1 + 1 / odds), 1 / (1 + odds)
-        if not t.is_finite():
-            return arb.nan()
-        return f.at(t, rough) * t * rest * (2 * reach)
 
-    g = replace(f, at=in_logit)
-    error = arb(0)
-    for end in (0, 1):
-        places = (abs(end - arb(k) / (2 * reach)) for k in (0, step))
-        last, before = (_sample(backend, g, s, False).abs_upper() for s in places)
-        if last.is_zero():
-            continue
-        rate = (before / last).log() / step
-        if not rate > 0.01:
-            raise Unenclosed("an integral does not seem to converge at one of its ends")
-        error += 16 * last / (2 * reach * rate)
-    ball = _adaptive(backend, g, math.ceil(reach / math.log(2)) + 8)
+def _is_told_from_zero(x: acb) -> bool:
+    return bool(x.is_finite() and x.rel_accuracy_bits() > 8 and x != 0)
+
+
+def _with_estimated_ends(backend: Backend, f: Integrand) -> arb:
+    """For a singular end. In the logit of t, all but the last slivers is enclosed."""
+    reach = backend.bits // 3
+
+    def in_logit(u: Any, rough: bool) -> Any:
+        t, rest = 1 / (1 + (-u).exp()), 1 / (1 + u.exp())
+        return f.at(t, rough) * t * rest if t.is_finite() else arb.nan()
+
+    def towards(side: int) -> Callable[[int], acb]:
+        return lambda u: _sample(backend, replace(f, at=in_logit), arb(side * u), False)
+
+    error = _sliver(towards(-1), reach) + _sliver(towards(1), reach)
+    middle = replace(f, at=lambda s, rough: 2 * reach * in_logit(reach * (2 * s - 1), rough))
+    ball = _adaptive(backend, middle, math.ceil(reach / math.log(2)) + 8)
     backend.weaken("converged", note="the last sliver at each end of an integral is estimated")
     return ball + arb(0, error.abs_upper())
 

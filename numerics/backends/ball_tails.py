@@ -7,10 +7,15 @@ from flint import arb, ctx
 from conecheck.numerics.backends.base import MAX_TERMS, Unsettled, reflection_bits
 
 SMALL = 2000  # Arb's own functions are quick and tight for parameters below this.
+FAR_OUT = 10_000  # Past this Arb may give only an upper bound on a normal tail.
 
 
 def _tight(ball: arb, bits: int) -> bool:
     return bool(ball.is_finite() and ball.rel_accuracy_bits() >= bits - 16)
+
+
+def _is_wide(shape: arb) -> bool:
+    return not _tight(shape, ctx.prec // 2 + 16)
 
 
 def _sharpened(compute: Callable[[], arb], extra: int = 0) -> arb:
@@ -60,6 +65,8 @@ def _beta(x: arb, y: arb, a: arb, b: arb) -> arb:
 def beta_ratio(x: arb, y: arb, a: arb, b: arb) -> arb:
     if not (x.is_finite() and y.is_finite() and a > 0 and b > 0):
         return arb.nan()
+    if _is_wide(a) or _is_wide(b):  # It falls with a, and rises with b.
+        return beta_ratio(x, y, a.upper(), b.lower()).union(beta_ratio(x, y, a.lower(), b.upper()))
     if x > 0 and y > 0 and _tight(x * y, ctx.prec) and a + b < SMALL:
         quick = _beta(x, y, a, b)
         if _tight(quick, ctx.prec):
@@ -97,6 +104,8 @@ def _gamma(x: arb, a: arb, upper: bool) -> arb:
 
     if not a > 0:
         return arb.nan()
+    if _is_wide(a):
+        return _at_ends(lambda end: _gamma(x, end, upper), a)
     if a < SMALL and x > 0 and _tight(x, ctx.prec) and _tight(quick := compute(x), ctx.prec):
         return quick
     return _at_ends(lambda end: _sharpened(lambda: compute(end)) if end > 0 else arb(int(upper)), x)
@@ -110,8 +119,20 @@ def gamma_cdf(x: arb, a: arb) -> arb:
     return _gamma(x, a, upper=False)
 
 
+def _far_normal_tail(x: arb) -> arb:
+    """By its asymptotic series, whose error is less than the first term left out."""
+    term, total, k = arb(1), arb(0), 0
+    while k < FAR_OUT and not abs(term) < arb(2) ** -ctx.prec:
+        total += term
+        k += 1
+        term *= (1 - 2 * k) / (x * x)
+    return (-x * x / 2).exp() / (x * (2 * arb.pi()).sqrt()) * (total + arb(0, term.abs_upper()))
+
+
 def norm_sf(x: arb) -> arb:
     """It is entire, so this serves complex balls too."""
+    if type(x) is arb and x > FAR_OUT and _tight(x, ctx.prec // 2):
+        return _far_normal_tail(x)
     return (x / arb(2).sqrt()).erfc() / 2
 
 

@@ -10,7 +10,7 @@ from flint import acb, arb, fmpq
 
 from conecheck.numerics.backends import ball_quadrature
 from conecheck.numerics.backends.ball_functions import FUNCTIONS, Function
-from conecheck.numerics.backends.base import NOT_FINITE, Backend, Integrand, Undefined
+from conecheck.numerics.backends.base import NOT_REAL, Backend, Integrand, Undefined
 from conecheck.numerics.values import Value, each
 
 
@@ -26,7 +26,7 @@ def _guarded(function: Function) -> Callable[..., Any]:
             # What is real on a whole box is constant there, and need not keep clear of any cut.
             return result.real if type(result) is acb and result.imag.is_zero() else result
         if acb not in kinds and function.outside(*values):
-            raise Undefined(NOT_FINITE)
+            raise Undefined(NOT_REAL)
         return arb.nan()
 
     return apply

@@ -14,7 +14,15 @@ from conecheck.numerics.values import Ramp, Value, each
 
 EVIDENCE = ("proven", "converged", "simulated")  # From the strongest to the weakest.
 MAX_TERMS = 5_000_000
-NOT_FINITE = "the expression has no finite real value here"
+NOT_REAL = "the expression has no finite real value here"
+NOT_FINITE = (
+    "no finite real value could be shown: the expression is at a pole, "
+    "on the edge of a function's domain, or too large"
+)
+
+
+class Caution(str):
+    """A note that must not go unseen: why the digits may be wrong, or not the ones meant."""
 
 
 class Unsettled(ArithmeticError):
@@ -150,7 +158,7 @@ class Backend(ABC):
         self.evidence = max(self.evidence, evidence, key=EVIDENCE.index)
         self.final |= final
         if note:
-            self.notes.add(note)
+            self.notes.add(Caution(note))
 
     @property
     def key(self) -> Hashable:

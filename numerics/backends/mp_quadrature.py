@@ -77,10 +77,14 @@ def integrate(f: Function, bits: int, summands: Iterable[Function] = ()) -> tupl
         with suppress(Unsettled):
             narrow = (p for p in _refined(summand, COARSE_BITS) if 16 * p.width < 1)
             cuts |= {end for p in narrow for end in (p.low, p.low + p.width)}
-    try:
-        panels = _refined(f, bits, cuts)
-    except Unsettled as trouble:
-        if trouble.final:
-            raise
-        raise Unconverged(str(trouble)) from None
-    return mp.fsum(p.value for p in panels), -mp.fsum(p.minus_error for p in panels)
+    # A node may fall on the one point at which f has no value. An odd cut moves all the nodes.
+    for odd_cuts in ((), (mpf(5) / 11,)):
+        try:
+            panels = _refined(f, bits, [*cuts, *odd_cuts])
+        except Unsettled as trouble:
+            if trouble.final or isinstance(trouble, Unconverged):
+                raise
+            reason = str(trouble)
+        else:
+            return mp.fsum(p.value for p in panels), -mp.fsum(p.minus_error for p in panels)
+    raise Unconverged(reason)
