@@ -65,6 +65,20 @@ def equation25(tau: list[Expr], last_phi: Expr, last_gamma: Callable[[Expr], Exp
     return Integral(inner, phi, 0, last_phi)
 
 
+def by_distance(tau: list[Expr], last_phi: Expr, last_gamma: Callable[[Expr], Expr]) -> Expr:
+    """The same, with |tau|^2 - Lambda^2 as two squares, which do not cancel for a distant mean."""
+    gamma, phi = Dummy("gamma"), Dummy("phi")
+    outward, across = tau[1] * cos(phi) + tau[2] * sin(phi), tau[1] * sin(phi) - tau[2] * cos(phi)
+    Lambda, down = (
+        tau[0] * cos(gamma) + outward * sin(gamma),
+        tau[0] * sin(gamma) - outward * cos(gamma),
+    )
+    inner = Integral(
+        sin(gamma) * norm_pdf(down) * phi_psi2(Lambda, sqrt(c)), gamma, 0, last_gamma(phi)
+    )
+    return Integral(norm_pdf(across) * inner, phi, 0, last_phi)
+
+
 def residual(x: Expr, y: Expr, rho: Expr) -> Expr:
     """The standardised mean of the first of two variables given that the second is 0."""
     return (x - rho * y) / sqrt(1 - rho**2)
@@ -82,7 +96,7 @@ def residual_of_three(theta: list[Expr], V12: Expr, V13: Expr, V23: Expr, sign: 
 thetas = [theta1, theta2, theta3]
 slope = Named("b", residual(rho12, rho13, rho23))
 height = Named("h", sqrt(1 - rho13**2 - slope**2))
-P3 = equation25(
+CONE = (
     [
         Named("tau1", residual_of_three(thetas, rho12, rho13, rho23)),
         Named("tau2", residual(theta2, theta3, rho23)),
@@ -91,6 +105,7 @@ P3 = equation25(
     acos(-rho23),
     lambda phi: pi / 2 + atan((slope * cos(phi) + rho13 * sin(phi)) / height),
 )
+P3, P3_fast = equation25(*CONE), by_distance(*CONE)
 
 W = vector(vector(1, rho12, rho13), vector(rho12, 1, rho23), vector(rho13, rho23, 1))
 symmetric = Named("tau", times(inverse_sqrt(W), vector(*thetas)))
@@ -176,6 +191,7 @@ p3 = Formula(
     title="P(X > 0 and X'V^-1 X > c), p = 3",
     citation="CSW (2.5)",
     expr=P3,
+    fast=P3_fast,
     parameters=THREE,
     requires=(DEFINITE,),
     example=EXAMPLE,
@@ -204,6 +220,7 @@ power3 = Formula(
     title="Power of Kudô's test with critical value c, p = 3",
     citation="CSW (2.7)",
     expr=Named("P3", P3) + lower_faces(),
+    fast=Named("P3", P3_fast) + lower_faces(),
     parameters=THREE,
     requires=(DEFINITE,),
     example=EXAMPLE,
