@@ -93,6 +93,15 @@ def test_the_corners_of_the_promise(id, point, target, tool):
     assert result.passed, str(result)
 
 
+def test_a_double_integral_finds_a_distant_mean(tool):
+    """With independent coordinates it is a product of normal probabilities, here 1, 1/2 and 1."""
+    tool("gcc")
+    formula = conecheck.formula("kudo.p3")
+    point = dict(zip(formula.names, (1000, 0, 900, 0, 0, 0, 1), strict=True))
+    with exports.running(targets.source([formula], "c"), "c", formula) as run:
+        assert run([point]) == pytest.approx([0.5], abs=1e-11)
+
+
 def loaded(tmp_path, target, *ids):
     conecheck.export(*ids, to=target, path=tmp_path / "code.py", force=True)
     return runpy.run_path(str(tmp_path / "code.py"))

@@ -82,6 +82,7 @@ RIGHT = {
     "negative_binomial": (a * sp.binomial(a, 3, evaluate=False), -0.5, lambda a: mpf(5) / 32),
     "large_beta": (sp.beta(a, a + 1), 200, lambda a: mp.beta(a, a + 1)),
     "large_df": (chi2_cdf(a, 10**7), 9_977_640, lambda a: lower_gamma(a / 2, 5 * 10**6)),
+    "far_tail": (chi2_sf(a, 20_000), 28_100, lambda a: mp.gammainc(10**4, a / 2, regularized=True)),
     "level_near_one": (f_isf(a, 2, 2), 1 - 2**-40, lambda a: 1 / a - 1),
     "tiny_root": (Root(x**3 + x, a, x, -oo, oo), 1e-200, lambda a: a),
     "reversed_root": (Root(exp(x), a, x, oo, -oo), 5, mp.log),

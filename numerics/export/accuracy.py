@@ -18,7 +18,7 @@ def is_absolute(expr: sp.Basic) -> bool:
     if isinstance(expr, Series | Integral):
         return True
     if isinstance(expr, Defined):
-        return is_absolute(expr.definition())
+        return is_absolute(expr.general())
     if isinstance(expr, Piecewise | sp.Piecewise):
         return any(is_absolute(value) for value, _ in expr.args)
     if isinstance(expr, sp.Add | sp.Mul | Named | Given):

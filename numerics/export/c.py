@@ -146,7 +146,7 @@ class C(Language):
 
     def _public(self, function: s.Function, promise: s.Promise, opening: str) -> list[str]:
         """The value and its error, and a function that returns the one if the other is small."""
-        name, inputs = f"{function.name}_estimate", function.parameters
+        name, inputs = f"{function.name}_with_error", function.parameters
         lines = self._unpacked(inputs, function.body) + self.statements(function.body.statements)
         lines += [f"*error = {promise.error};", f"return {function.body.value};"]
         checked = [

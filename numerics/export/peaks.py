@@ -31,7 +31,10 @@ def _exponent(factor: sp.Expr) -> sp.Expr:
 def _vanishing(node: sp.Basic) -> list[sp.Expr]:
     """The expressions at whose zeros the node has a step, a kink or a singularity."""
     if node.is_Relational:
-        return [node.lhs - node.rhs]
+        # The two edges of |u| < c may be too close for one landmark to show both.
+        gap = node.lhs - node.rhs
+        edges = [gap.xreplace({u: sign * u.args[0]}) for u in gap.atoms(sp.Abs) for sign in (1, -1)]
+        return sorted(edges, key=sp.default_sort_key) or [gap]
     if isinstance(node, sp.Max | sp.Min):
         return [x - y for x, y in combinations(node.args, 2)]
     if isinstance(node, sp.ceiling):

@@ -1,18 +1,24 @@
 """The functions of one file: each formula with its guards and its error, and what they call."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import sympy as sp
 
 from conecheck.derivations.domains import Integer, Optional, Real
 from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Defined, Integral, Series, unfold
+from conecheck.derivations.nodes import Defined, Integral, Series
 from conecheck.numerics.export import accuracy
 from conecheck.numerics.export import statements as s
 from conecheck.numerics.export.lowering import Builder
 from conecheck.numerics.export.naming import Names
 from conecheck.numerics.export.propagation import Propagation
 from conecheck.numerics.export.rearranging import Rearranger, with_real_loggammas
+
+
+def nodes_of(expr: sp.Basic) -> Iterator[sp.Basic]:
+    """Every node, with a defined function's definition in its place. Nothing is evaluated."""
+    for node in sp.preorder_traversal(expr):
+        yield from nodes_of(node.general()) if isinstance(node, Defined) else [node]
 
 
 def _inside(x: sp.Symbol, domain: Real | Optional) -> sp.Basic:
@@ -82,7 +88,7 @@ class Program:
             builder.result(errors.of_result(expr), "doubt"),
             tolerance,
             floor=1 if accuracy.is_absolute(expr) else accuracy.SMALLEST,
-            has_integral=unfold(expr).has(Integral),
+            has_integral=any(isinstance(node, Integral) for node in nodes_of(expr)),
         )
         body = s.Body(statements, value)
         self._keep(

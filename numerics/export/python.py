@@ -241,7 +241,6 @@ class Mpmath(Python):
     connectives = (" and ", " or ")
     imports: ClassVar = {
         "wraps": "from functools import wraps",
-        "takewhile": "from itertools import takewhile",
         "mp": "\nfrom mpmath import mp",
         "GaussLegendre": "from mpmath.calculus.quadrature import GaussLegendre",
     }

@@ -9,13 +9,13 @@ from sympy.core.symbol import Str
 from conecheck.derivations.domains import Optional, Real
 from conecheck.derivations.errors import InputError, unknown
 from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Integral, Over, Series, unfold
+from conecheck.derivations.nodes import Integral, Over, Series
 from conecheck.numerics import literals
 from conecheck.numerics.export import latex, runtime
 from conecheck.numerics.export.accuracy import TOLERANCE, is_absolute
 from conecheck.numerics.export.c import C
 from conecheck.numerics.export.language import BY_OTHERS, Language
-from conecheck.numerics.export.program import Program
+from conecheck.numerics.export.program import Program, nodes_of
 from conecheck.numerics.export.propagation import is_assumed
 from conecheck.numerics.export.python import Mpmath, NumPy
 from conecheck.numerics.export.r import R
@@ -33,7 +33,17 @@ STRUCTURE = {
     "Piecewise",
     "positive_part",
 }
-STRUCTURE |= {"Series", "Integral", "Root", "Given", "Requirement", "vector", *BY_OTHERS}
+STRUCTURE |= {
+    "Series",
+    "Integral",
+    "Root",
+    "Named",
+    "Proved",
+    "Given",
+    "Requirement",
+    "vector",
+    *BY_OTHERS,
+}
 ENGINES = {
     "ConeMixture": "the cone engine",
     "MirroredBand": "the engine that follows the kinks of its region",
@@ -46,7 +56,7 @@ _WORDS = """
     typedef typeid typename union unsigned using virtual void volatile while xor compl bitand
     bitor EXPORTED INFINITY NAN HUGE_VAL M_E M_PI NULL fmod pow isinf isnan function repeat next
     TRUE FALSE Inf NaN NA pi at np mp special wraps inside inside_value given height is_top zip len
-    map all list isinstance range round error signature takewhile isTRUE seq seq_len numeric stop
+    map all list isinstance range round error signature isTRUE seq seq_len numeric stop
 """
 RESERVED = _WORDS.split()
 UNCHECKED = (
@@ -77,7 +87,7 @@ def obstacle(formula: Formula, target: str) -> str | None:
         if not isinstance(domain, Real | Optional):
             return f"its parameter {symbol} is a vector or a matrix"
     parts = [formula.working, *(condition.holds for condition in formula.requires)]
-    for node in sp.preorder_traversal(sp.Tuple(*map(unfold, parts))):
+    for node in nodes_of(sp.Tuple(*parts)):
         op = type(node).__name__
         if op in ENGINES:
             return f"it needs {ENGINES[op]}, which is not exported"
@@ -121,8 +131,8 @@ def _assumes_a_tail(formula: Formula) -> bool:
 
 def _promise(target: str, tolerance: float) -> str:
     if target == "mpmath":
-        return "They also raise one where they cannot reach the caller's precision."
-    return f"They return NaN where their own estimate of their error is above {tolerance:g}."
+        return "Inside, they raise one where they cannot reach the caller's precision."
+    return f"Inside, they give NaN where their own estimate of their error is above {tolerance:g}."
 
 
 def _header(formula: Formula, target: str, evidence: str | None) -> str:
