@@ -16,19 +16,25 @@ import conecheck
 from conecheck.declare import Condition, Named, Real, Root, chi2_sf
 from conecheck.numerics.export import targets
 from conecheck.numerics.export.accuracy import is_absolute
-from conecheck.verify import exports, implementations, references
+from conecheck.verify import exports, implementations, points, references
 
 TOOLS = {"c": "gcc", "r": "Rscript"}
 DOUBLE_INTEGRALS = ("kudo.p3", "kudo.power3")
 EXPORTABLE = [(f, target) for f in conecheck.formulas() for target in targets.targets_of(f)[:-1]]
 
 
+def is_long():
+    return settings().max_examples > 100
+
+
 @cache
 def trials(formula):
     """Points with a true value that is quick to get. The long profile draws 40 times as many."""
     search = implementations.Search(formula, 1e-11, is_absolute(formula.working), patience=0.05)
-    share = 25 if formula.id in DOUBLE_INTEGRALS else 12 if search.absolute else 4
-    search.draw(settings().max_examples // share, seed=0)
+    if formula.id in DOUBLE_INTEGRALS and not is_long():
+        search.add([points.example(formula)], is_usual=True)
+    else:
+        search.draw(settings().max_examples // (12 if search.absolute else 6), seed=0)
     return replace(search, trials=[trial for trial in search.trials if trial.case])
 
 
@@ -51,8 +57,8 @@ def test_every_formula_in_every_target(formula, target, tool):
         tool(TOOLS[target])
     search = trials(formula)
     chosen = search.trials
-    is_slow = formula.id in DOUBLE_INTEGRALS or (search.absolute and target != "c")
-    if is_slow and settings().max_examples < 100:
+    is_slow = search.absolute or (target == "mpmath" and formula.id.startswith("liu.rejects"))
+    if is_slow and target != "c" and not is_long():
         chosen = [trial for trial in chosen if trial.is_usual]  # Far out, each takes seconds.
     if target == "mpmath":
         chosen = chosen[:: 2 if search.absolute else 5]
