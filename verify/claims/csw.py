@@ -128,4 +128,4 @@ def beats_follmann(theta: np.ndarray, **test: Any) -> None:
     ratio, follmann = (
         value(id, theta=np.abs(theta), **test) for id in ("cone.power", "follmann.power")
     )
-    require_at_most(follmann, ratio, "beside the likelihood ratio test's, Follmann's power")
+    require_at_most(follmann, ratio, "Follmann's power, against the likelihood ratio's,")
