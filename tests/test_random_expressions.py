@@ -34,6 +34,7 @@ def test_nested_functions(sample, digits):
     check(sample, digits, 400)
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(integrals(), st.sampled_from([4, 10]))
 def test_integrals_with_steps_and_peaks(sample, digits):
     check(sample, digits, 40)

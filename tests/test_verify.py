@@ -9,7 +9,7 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import special, stats
 
 import conecheck
 from conecheck import strategies
@@ -141,7 +141,13 @@ def test_check_implementation_catches_one_minus_a_cdf():
             math.acos(rho) / (2 * math.pi) * tail(f, 2, m) + tail(2 * (m + 1) * f / m, 1, m + 1) / 2
         )
 
-    assert conecheck.check_implementation("hillier.size2", size(stats.f.sf))
+    def careful(x, n, m):
+        """SciPy 1.16's own loses digits for a tiny x and a huge m."""
+        if n * x < m:
+            return special.betaincc(n / 2, m / 2, n * x / (m + n * x))
+        return special.betainc(m / 2, n / 2, m / (m + n * x))
+
+    assert conecheck.check_implementation("hillier.size2", size(careful))
     wrong = conecheck.check_implementation("hillier.size2", size(lambda *x: 1 - stats.f.cdf(*x)))
     assert not wrong and wrong.error > 0.1 and wrong.expected < 1e-12
     broken = conecheck.check_implementation("hillier.size2", lambda rho, m, f: 1 / (m - m))
