@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from conecheck.verify.references import Case
 FAR = 4  # Points beyond the usual range for each one in it.
 PATIENCE = 2.0  # Processor seconds for a reference beyond the usual range.
 ROUNDS, CUTS = 4, 6  # The way to where the code gives out is cut so often, into so many parts.
+FAINT = 1e-270  # Libraries lose digits of a tail about here, well before it underflows.
 
 # The code's answers at these points: numbers, a message if it raised, or None if it took too long.
 Run = Callable[[Sequence[Point]], list[Any]]
@@ -89,10 +91,10 @@ def _numbers(found: Any) -> np.ndarray:
         return np.empty(0)
 
 
-def _is_ordinary(found: Any) -> bool:
-    """Whether an answer shows no sign of underflow, overflow or failure."""
+def _is_ordinary(found: Any, least: float = 0.0) -> bool:
+    """Whether an answer exceeds `least` in size, and shows no sign of overflow or failure."""
     values = _numbers(found)
-    return bool(values.size and np.isfinite(values).all() and values.any())
+    return bool(values.size and np.isfinite(values).all() and (np.abs(values) > least).any())
 
 
 @dataclass
@@ -139,7 +141,10 @@ class Search:
         self.trials[start:] = [replace(t, found=x) for t, x in zip(asked, answers, strict=True)]
 
     def probe(self, run: Run) -> None:
-        """Add the points just short of where the code gives out. Its last digits go there first."""
+        """Add the points just short of where the code gives out. Its last digits go there first.
+
+        Every third way ends sooner if the value becomes faint.
+        """
         usual = [trial for trial in self.trials if trial.is_usual]
         far = [trial for trial in self.trials if not trial.is_usual]
         ways = [
@@ -153,8 +158,9 @@ class Search:
             paths = [corners.path(self.formula, start, end, CUTS) for start, end in ways]
             answers = iter(run([point for path in paths for point in path[1:-1]]))
             ways = []
-            for path in paths:
-                last = [*(_is_ordinary(next(answers)) for _ in path[1:-1]), False].index(False)
+            for path, least in zip(paths, cycle([0.0, 0.0, FAINT])):
+                are_ordinary = [_is_ordinary(next(answers), least) for _ in path[1:-1]]
+                last = [*are_ordinary, False].index(False)
                 ways.append((path[last], path[last + 1]))
         if new := [
             point for way in ways for point in way if corners.is_inside(self.formula, point)

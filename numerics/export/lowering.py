@@ -33,7 +33,11 @@ if TYPE_CHECKING:
 
 Rule = Callable[[sp.Basic, Block, str | None], sp.Expr]
 # What the runtimes' methods give, in order.
-GIVES = {"root": ("value", "gain"), "integrate": ("value", "size", "left_out"), "rough": ("value",)}
+GIVES = {
+    "root": ("value", "gain", "bracket"),
+    "integrate": ("value", "size", "left_out"),
+    "rough": ("value",),
+}
 
 
 def _is_simple(expr: sp.Basic) -> bool:

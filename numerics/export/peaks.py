@@ -7,15 +7,20 @@ a logarithm, so that it falls by about 1 over the width of the peak. The range i
 """
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import chain, combinations, product
+from math import prod
 
 import sympy as sp
 
 from conecheck.derivations.distributions import beta_ratio, gamma_cdf, gamma_sf, norm_sf
-from conecheck.derivations.nodes import Defined, Form, Given, Integral, Root, positive_part
+from conecheck.derivations.nodes import Defined, Form, Given, Integral, Named, Root, positive_part
 from conecheck.numerics.export.statements import At
 
 MILD = 8  # A whole power up to this makes no peak.
+# A landmark that falls by 8 as the least distance from its top doubles is a needle, and the code
+# declines. With this weight, so is a term that grows like the power -0.96 of the distance.
+POLE_WEIGHT = 12
+MAX_PRODUCTS = 64  # A product of sums is multiplied out no further.
 
 
 def _log_size(x: sp.Expr) -> sp.Expr:
@@ -95,5 +100,34 @@ def _landmarks(node: sp.Basic, x: sp.Symbol) -> Iterator[sp.Expr]:
             yield landmark
 
 
+def _terms(node: sp.Expr, x: sp.Symbol) -> list[list[sp.Expr]]:
+    """The factors in x of each term, once the node is multiplied out."""
+    if x not in node.free_symbols:
+        return [[]]
+    if isinstance(node, Named):
+        return _terms(node.args[1], x)
+    if node.is_Add:
+        return [term for part in node.args for term in _terms(part, x)]
+    if node.is_Mul:
+        choices = [_terms(part, x) for part in node.args]
+        if prod(map(len, choices)) <= MAX_PRODUCTS:
+            return [list(chain(*choice)) for choice in product(*choices)]
+    return [[node]]
+
+
+def _poles(integrand: sp.Expr, x: sp.Symbol) -> Iterator[sp.Expr]:
+    """A landmark for each term that divides by something in x.
+
+    However small its coefficient, such a term may hold any mass within rounding of a point.
+    """
+    for factors in _terms(integrand, x):
+        divides = any(
+            f.is_Pow and x in f.base.free_symbols and not f.exp.is_nonnegative for f in factors
+        )
+        if divides and not any(factor.has(Form) for factor in factors):
+            yield POLE_WEIGHT * sp.Add(*map(_exponent, factors))
+
+
 def landmarks(integrand: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
-    return [found for found in dict.fromkeys(_landmarks(integrand, x)) if x in found.free_symbols]
+    every = dict.fromkeys([*_landmarks(integrand, x), *_poles(integrand, x)])
+    return [found for found in every if x in found.free_symbols]

@@ -255,7 +255,8 @@ class Propagation:
         x = root.args[2]
         at_root = self._binding({x: ZERO})._with_errors(*sides(root))
         per_gain = At(rules.mismatch_error(*at_root), x, value)
-        return part_of(root, "gain") * per_gain + ROUNDING * size(value)
+        by_slope = part_of(root, "gain") * per_gain + ROUNDING * size(value)
+        return rules.larger(by_slope, part_of(root, "bracket"))
 
     def _over(self, over: Over, value: sp.Expr) -> sp.Expr:
         _, term, index, first, last = over.args
