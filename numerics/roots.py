@@ -180,7 +180,7 @@ class Equation:
         elif is_root := backend.bits >= JOINT_BITS and shrunk > 0.8 * good_bits:
             backend.weaken("converged", note=JOINED)
         if not is_root:
-            is_dear = "Integral" in self.term.operations
+            is_dear = not self.term.operations.isdisjoint({"Integral", "Series"})
             raise NoRoot(final=backend.bits >= (backend.digits * 4 + 64 if is_dear else JOINT_BITS))
         return found
 

@@ -35,9 +35,9 @@ FINE = 2.0 ** (np.append(np.arange(-16, 16, 1 / 32), np.arange(-80, 80, 1 / 2)) 
 COARSE = 2.0 ** (np.arange(-5, 7) + 1 / 61)
 # Distances from a printed value, in units of its last place.
 AROUND = np.outer([-1, 1], 2.0 ** np.arange(1 / 61, 24, 1 / 2)).ravel()
-ZOOMS = 10
+ZOOMS = 8
 MOST_TRIED = 6
-BITS = 80
+BITS = 48
 
 Bracket = tuple[Fraction, Fraction]
 

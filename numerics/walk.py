@@ -213,16 +213,22 @@ RULES: dict[str, Rule] = {
 REAL_ONLY = {"Root", "Call", "inverse", "inverse_sqrt", "det", *ENGINES}
 
 
+@cache
+def _rule_for(node: type) -> Rule:
+    name = node.__name__
+    if issubclass(node, Defined):
+        return _defined
+    if name not in RULES or issubclass(node, sp.Integral | AppliedUndef):
+        raise InputError(f"conecheck cannot evaluate SymPy's {name}")
+    return RULES[name]
+
+
 def _rule(scope: Scope, term: Term) -> Value:
-    if isinstance(term.expr, Defined):
-        return _defined(scope, term)
     if term.op == "Symbol":
         raise InputError(f"no value is given for {term.expr.name}")
-    if term.op not in RULES or isinstance(term.expr, sp.Integral | AppliedUndef):
-        raise InputError(f"conecheck cannot evaluate SymPy's {term.op}")
     if term.op in REAL_ONLY and scope.is_complex(term):
         raise Unenclosed("Arb cannot bound an integrand with a root or an engine in it", final=True)
-    return RULES[term.op](scope, term)
+    return _rule_for(sp.Rational if term.op == "Rational" else type(term.expr))(scope, term)
 
 
 def start(backend: Backend, values: Mapping[sp.Symbol, Value]) -> Scope:

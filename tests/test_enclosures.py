@@ -124,6 +124,13 @@ ENCLOSED = {
     ),
     "far normal tail": (log(norm_sf(a)), 10**6, lambda a: mp.log(mp.erfc(a / mp.sqrt(2)) / 2)),
     "negative binomial": (Series(sp.binomial(a, j) / 8**j, (j, 9 / 2**j)), -3, lambda a: 1.125**a),
+    "root at 0": (1 + Root(x**3 + x, a, x, -oo, oo), 0, lambda a: 1),
+    "noncentrality from 0": (Integral(ncx2_sf(0, 2, x**2), x, 0, a), "0.01", lambda a: a),
+    "thirds of the index": (
+        Series(exp(-(j + 1) / 4 - j / 3), (j, 3 * exp(-j / 2))),
+        0,
+        lambda a: mp.exp(-0.25) / -mp.expm1(-mpf(7) / 12),
+    ),
     "rising through 0": (sp.rf(a, a + 5), -3, lambda a: 6),
     "binomial past its top": (sp.binomial(a, 7) + 1, 5, lambda a: 1),
     "And stops early": (1 + step(sp.And(a > 0, log(a) > 1)), -1, lambda a: 1),
@@ -188,6 +195,22 @@ NO_VALUE = {
     "not real for a sliver": (Integral(sqrt(x - a), x, 0, 1), "1e-10", "no finite real"),
     "the sine of a pole": (1 + sin(sp.tan(a * pi)) / 10**30, "0.5", "no finite real"),
     "at a jump": (ceiling(log(a) / log(2)), 8, "jump"),
+    "jump in a series": (
+        Root(x + Series(step(x + j > pi) / 2**j, (j, 2 / 2**j)) / 10**30, pi + a, x, 3, 4),
+        "1.5e-30",
+        "jump",
+    ),
+    "jump in a loop": (
+        Root(
+            x + expression("sum(k * chi2_cdf(y - pi, 0) for k in [1e-30])", {"y": x}),
+            pi + a,
+            x,
+            3,
+            4,
+        ),
+        "5e-31",
+        "jump",
+    ),
     "late pole": (Series(1 / ((j - a) * sp.factorial(j)), (j, 2 / sp.factorial(j))), 40, "by zero"),
     "faintly divergent": (Integral(1 / sqrt(x) + a / x, x, 0, 1), "1e-20", "converge|diverge"),
     "jump of an integral": (

@@ -44,6 +44,10 @@ def test_formats_are_those_of_a_float(spec, value):
     assert format(itself.certify(value), spec) == format(float(itself(value)), spec)
 
 
+def test_a_result_serves_as_an_input():
+    assert str(itself(itself("-pi", digits=40), digits=5)) == "-3.1416"
+
+
 def test_a_format_gets_no_digit_that_is_not_known():
     assert f"{critical(50):.30f}" == FIFTY[:31] + "8"
     assert f"{critical(4):.30f}" == "2.249"

@@ -397,3 +397,11 @@ def test_the_power_of_the_tests_of_a_mean():
         gain = np.where((np.linalg.solve(edges, z.T) > 0).all(axis=0), (z**2).sum(axis=1), along)
         p = w[1] * stats.chi2.sf(gain, 1) + w[2] * stats.chi2.sf(gain, 2)
         assert plan[name] == pytest.approx((p < 0.05).mean(), abs=0.004)
+
+
+def test_a_sampled_permutation_counts_the_data_as_one_draw():
+    """No other flip of 40 positive rows reaches their sum, so the count is the data's alone."""
+    rows = pd.DataFrame(np.random.default_rng(0).uniform(1, 2, (40, 2)), columns=["a", "b"])
+    found = conecheck.test.mean(rows, V=np.eye(2))["boyett-shuster"]
+    draws = found.p_value * (1 - found.p_value) / found.standard_error**2
+    assert found.p_value * (draws + 1) == pytest.approx(1, rel=1e-6)

@@ -73,7 +73,7 @@ TRAPS = {
 
 
 def assert_digits(expr, reference, engine, digits=30):
-    found = estimate(expr, {}, digits, engine)
+    found = estimate(expr, {}, digits, engine, confirm=False)
     with mp.workdps(digits + 40):
         truth = reference()
         assert abs(found.value - truth) <= abs(truth) * mpf(10) ** -digits

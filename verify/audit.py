@@ -19,6 +19,7 @@ from conecheck.verify import parallel, slips, verdicts
 from conecheck.verify.cells import Entry, Recipe, Table
 from conecheck.verify.verdicts import Fit
 
+MANY_BATCHES = 30  # With more than these, all cores are used from the start.
 TIE_DIGITS = 60  # An interval this much finer than the last place that holds a tie is one.
 
 
@@ -226,6 +227,8 @@ def audit(
     for table in tables:
         step = min(max(len(table.entries) // 2, 6), 70) if len(table.entries) > 50 else 9
         batches += [table.entries[at : at + step] for at in range(0, len(table.entries), step)]
+    if jobs is None and len(batches) > MANY_BATCHES:
+        jobs = -1
     results: list[list[_Outcome]] = []
     for batch in parallel.run(partial(_judge_all, digits=digits, engine=engine), batches, jobs):
         results += batch
