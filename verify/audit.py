@@ -19,7 +19,7 @@ from conecheck.verify import parallel, slips, verdicts
 from conecheck.verify.cells import Entry, Recipe, Table
 from conecheck.verify.verdicts import Fit
 
-MANY_BATCHES = 30  # With more than these, all cores are used from the start.
+MANY_CELLS = 1000  # With more than these, all cores are used from the start.
 TIE_DIGITS = 60  # An interval this much finer than the last place that holds a tie is one.
 
 
@@ -223,11 +223,12 @@ def audit(
     if engine not in ENGINES:
         raise unknown("engine", engine, ENGINES)
     # Neighbouring cells share critical values and weights, so they go to one process together.
+    # A small table may be the slow one, and is dealt out finely.
     batches = []
     for table in tables:
-        step = min(max(len(table.entries) // 2, 6), 70) if len(table.entries) > 50 else 9
+        step = min(max(len(table.entries) // 2, 6), 70) if len(table.entries) > 50 else 2
         batches += [table.entries[at : at + step] for at in range(0, len(table.entries), step)]
-    if jobs is None and len(batches) > MANY_BATCHES:
+    if jobs is None and sum(map(len, batches)) > MANY_CELLS:
         jobs = -1
     results: list[list[_Outcome]] = []
     for batch in parallel.run(partial(_judge_all, digits=digits, engine=engine), batches, jobs):
