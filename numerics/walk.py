@@ -228,7 +228,8 @@ def _rule(scope: Scope, term: Term) -> Value:
         raise InputError(f"no value is given for {term.expr.name}")
     if term.op in REAL_ONLY and scope.is_complex(term):
         raise Unenclosed("Arb cannot bound an integrand with a root or an engine in it", final=True)
-    return _rule_for(sp.Rational if term.op == "Rational" else type(term.expr))(scope, term)
+    node: type = sp.Rational if term.op == "Rational" else type(term.expr)
+    return _rule_for(node)(scope, term)
 
 
 def start(backend: Backend, values: Mapping[sp.Symbol, Value]) -> Scope:
