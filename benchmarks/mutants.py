@@ -7,8 +7,9 @@ import sys
 from collections import Counter
 
 from conecheck.derivations.catalogue import find, formulas
-from conecheck.verify import parallel, tails
-from conecheck.verify.mutation import tally, tally_of_bounds
+from conecheck.verify import parallel
+from conecheck.verify.checks import tail_bounds
+from conecheck.verify.checks.mutation import tally, tally_of_bounds
 
 
 def report(what, count, ids):
@@ -22,6 +23,8 @@ def report(what, count, ids):
 
 if __name__ == "__main__":
     ids = sys.argv[1:] or sorted(formulas(), key=lambda id: "significance" not in id)  # Slow first.
-    missed = report("tail bounds", tally_of_bounds, [id for id in ids if tails.is_cut(find(id))])
+    missed = report(
+        "tail bounds", tally_of_bounds, [id for id in ids if tail_bounds.is_cut(find(id))]
+    )
     missed += report("expressions", tally, ids)
     sys.exit(missed > 0)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 
-from conecheck.derivations.errors import unknown
-from conecheck.derivations.formula import Formula
+from conecheck.derivations.language.errors import unknown
+from conecheck.derivations.language.formula import Formula
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ PAPERS = {
         "Dufour (1989), Nonlinear hypotheses, inequality restrictions, and non-nested "
         "hypotheses: exact simultaneous tests in linear regressions",
         prefixes=("dufour",),
-        modules=("dufour",),
+        modules=("dufour.bounds",),
     ),
     "liu": Paper(
         "Liu (2000), Uniformly more powerful, two-sided tests for hypotheses about linear "

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import conecheck
-from conecheck.commands.errata import collect
+from conecheck.api.errata import collect
 from conecheck.derivations import catalogue
 from conecheck.numerics.export.targets import targets_of
 

@@ -5,16 +5,16 @@ from functools import reduce
 
 import numpy as np
 
-from conecheck.derivations.errors import InputError, PrecisionError
-from conecheck.inference import elimination, minima
-from conecheck.inference.cones import with_independent_equalities
-from conecheck.inference.elimination import rank
-from conecheck.inference.fits import Fit
-from conecheck.inference.hypotheses import Constraint, in_words, notes_of
-from conecheck.inference.linear_forms import as_floats, coefficient, forms, linear
-from conecheck.inference.results import Analysis, Trial, by_formula
+from conecheck.derivations.language.errors import InputError, PrecisionError
+from conecheck.inference.models import elimination, minima
+from conecheck.inference.models.cones import with_independent_equalities
+from conecheck.inference.models.elimination import rank
+from conecheck.inference.models.fits import Fit
+from conecheck.inference.models.hypotheses import Constraint, in_words, notes_of
+from conecheck.inference.models.linear_forms import as_floats, coefficient, forms, linear
+from conecheck.inference.results import Analysis, ComputedTest, by_formula
 from conecheck.numerics.evaluate import approximate
-from conecheck.numerics.quick import value
+from conecheck.numerics.floats import value
 
 Hypothesis = list[Constraint]
 DIGITS = 6  # Of a statistic that comes from numerical minimisation.
@@ -111,7 +111,9 @@ class Bounds:
             f"{said}, p = {ranks[0]}, d = {ranks[1]}.",
         )
 
-    def trial(self, name: str, about: str, T: list[float], null: str, alternative: str) -> Trial:
+    def test(
+        self, name: str, about: str, T: list[float], null: str, alternative: str
+    ) -> ComputedTest:
         more, decision = (
             {"conservative_bound": self.Q},
             "reject" if max(T) > self.Q else "inconclusive",
@@ -120,7 +122,7 @@ class Bounds:
             least = value("dufour.pvalue_lower", T=max(T), **self.lower)
             more |= {"liberal_bound": self.Q_liberal, "p_at_least": least}
             decision = "accept" if max(T) <= self.Q and min(T) <= self.Q_liberal else decision
-        return Trial(
+        return ComputedTest(
             name,
             about,
             max(T),
@@ -150,15 +152,15 @@ def analyse(
     estimates, statistics, searched = {"unrestricted": fit.beta}, [], set()
     for number, (null, alternative) in enumerate(zip(nulls, alternatives, strict=True), start=1):
         tag = f"-{number}" * (len(nulls) > 1)
-        first = minima.least(fit, null, starts, seed)
-        second = minima.least(fit, alternative, starts, seed, hint=first.beta)
+        first = minima.constrained_minimum(fit, null, starts, seed)
+        second = minima.constrained_minimum(fit, alternative, starts, seed, hint=first.beta)
         gain = first.excess - second.excess
         statistics.append(
             0.0 if abs(gain) < 1e-9 * first.excess else gain / (fit.m + second.excess)
         )
         words = in_words(null), in_words(alternative) or "the coefficients are unrestricted"
-        found.trials.append(
-            bounds.trial(f"bounds{tag}", "T = (SS0 - SS1)/SS1", statistics[-1:], *words)
+        found.tests.append(
+            bounds.test(f"bounds{tag}", "T = (SS0 - SS1)/SS1", statistics[-1:], *words)
         )
         for role, hypothesis, minimum in (
             ("null", null, first),
@@ -172,8 +174,8 @@ def analyse(
                 )
                 found.notes.append(f"The {role} {in_words(hypothesis)}: {minimum.account}.")
     if len(nulls) > 1:
-        found.trials.append(
-            bounds.trial(
+        found.tests.append(
+            bounds.test(
                 "family", "the greatest T", statistics, "every null holds", "some null fails"
             )
         )

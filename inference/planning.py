@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from conecheck.derivations.distributions import chi2_isf, ncx2_sf
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.language.distributions import chi2_isf, ncx2_sf
+from conecheck.derivations.language.errors import InputError
 from conecheck.inference.results import by_formula, by_tail, check_sigma
-from conecheck.numerics.estimate import Estimate
+from conecheck.numerics.evaluator.estimate import Estimate
 
 MAX_DEGREES = 10**7
 

@@ -5,13 +5,13 @@ from fractions import Fraction
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from conecheck.derivations.distributions import f_sf, t_sf
-from conecheck.inference.cones import Cone
-from conecheck.inference.fits import Fit, constraint_condition, project, standardised
-from conecheck.inference.hypotheses import in_words
-from conecheck.inference.results import Analysis, Trial, by_formula, by_tail
-from conecheck.numerics.cone.projection import nearest_mix
-from conecheck.numerics.quick import value
+from conecheck.derivations.language.distributions import f_sf, t_sf
+from conecheck.inference.models.cones import Cone
+from conecheck.inference.models.fits import Fit, constraint_condition, project, standardised
+from conecheck.inference.models.hypotheses import in_words
+from conecheck.inference.results import Analysis, ComputedTest, by_formula, by_tail
+from conecheck.numerics.engines.cone.projection import nearest_mix
+from conecheck.numerics.floats import value
 
 Simulation = tuple[int, int] | None
 
@@ -58,8 +58,10 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
         "the coefficients are unrestricted",
     )
     F = float(z @ z) / (r + q)
-    trials = [
-        Trial("f", "F test, which ignores the signs", F, by_tail(f_sf, F, r + q, m), flat, free)
+    tests = [
+        ComputedTest(
+            "f", "F test, which ignores the signs", F, by_tail(f_sf, F, r + q, m), flat, free
+        )
     ]
     if q:
         V, E = triangle[r:, r:].T @ triangle[r:, r:], share(gain, m + lost)
@@ -67,8 +69,8 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
         along = direction @ z[r:]
         rest = z[r:] - along * direction
         directed = along / np.sqrt((m + z[:r] @ z[:r] + rest @ rest) / (m + r + q - 1))
-        trials = [
-            Trial(
+        tests = [
+            ComputedTest(
                 "lr",
                 "likelihood ratio test, E-bar^2",
                 float(E),
@@ -76,7 +78,7 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
                 flat,
                 ordered,
             ),
-            Trial(
+            ComputedTest(
                 "f-bar",
                 "F-bar, with the unrestricted variance",
                 gain,
@@ -84,7 +86,7 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
                 flat,
                 ordered,
             ),
-            Trial(
+            ComputedTest(
                 "directed-t",
                 "t test in the most central direction",
                 directed,
@@ -92,8 +94,8 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
                 flat,
                 ordered,
             ),
-            *trials,
-            Trial(
+            *tests,
+            ComputedTest(
                 "type-b",
                 "F-bar against the constraints",
                 lost,
@@ -107,8 +109,8 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
             "at least one inequality is violated or an equality",
             "every inequality holds strictly",
         )
-        trials.append(
-            Trial(
+        tests.append(
+            ComputedTest(
                 "type-c", "the least t statistic", t.min(), by_tail(t_sf, t.min(), m), null, strict
             )
         )
@@ -128,4 +130,4 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
         ],
     }
     digits = min(fit.digits, int(15 - np.log10(sensitivity)))
-    return Analysis("Constrained regression", trials, tables, list(cone.notes), digits)
+    return Analysis("Constrained regression", tests, tables, list(cone.notes), digits)

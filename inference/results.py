@@ -10,17 +10,18 @@ import sympy as sp
 from mpmath import mpf
 
 from conecheck.derivations import catalogue
-from conecheck.derivations.errors import InputError, PrecisionError
-from conecheck.numerics import inputs
-from conecheck.numerics.estimate import Estimate
+from conecheck.derivations.language.errors import InputError, PrecisionError
+from conecheck.numerics import arguments
 from conecheck.numerics.evaluate import closest, estimate
+from conecheck.numerics.evaluator.estimate import Estimate
+from conecheck.numerics.inputs.exact import exact
 
 DIGITS = 12
 FEWEST_DIGITS = 6
 
 
 @dataclass(frozen=True)
-class Trial:
+class ComputedTest:
     """One test. Its p-value can be slow, so `significance` computes it only when it is called."""
 
     name: str
@@ -39,7 +40,7 @@ class Analysis:
     """`digits` is how many digits of a statistic the float64 fit can vouch for."""
 
     title: str
-    trials: list[Trial]
+    tests: list[ComputedTest]
     tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     digits: int = DIGITS
@@ -63,19 +64,19 @@ def by_formula(
 
     def compute() -> Estimate:
         formula = catalogue.find(id)
-        values = inputs.bind(formula, given)
+        values = arguments.bind(formula, given)
         if simulation is None:
             return precise(formula.working, values)
-        from conecheck.numerics.cone.simulation import simulate
+        from conecheck.numerics.cone_simulation import simulate
 
         return simulate(id, values, *simulation)
 
     return compute
 
 
-def by_tail(tail: Any, *arguments: float) -> Callable[[], Estimate]:
-    names = sp.symbols(f"x:{len(arguments)}")
-    return lambda: precise(tail(*names), dict(zip(names, inputs.exact(arguments), strict=True)))
+def by_tail(tail: Any, *numbers: float) -> Callable[[], Estimate]:
+    names = sp.symbols(f"x:{len(numbers)}")
+    return lambda: precise(tail(*names), dict(zip(names, exact(numbers), strict=True)))
 
 
 def counted(value: float, standard_error: float | None = None) -> Callable[[], Estimate]:

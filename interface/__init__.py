@@ -8,11 +8,11 @@ __version__ = "0.1.0"
 # Each public name is imported when it is first used, so that the command line starts at once.
 _HOMES = {
     "Formula": "api.formulas",
-    "InputError": "derivations.errors",
-    "PrecisionError": "derivations.errors",
+    "InputError": "derivations.language.errors",
+    "PrecisionError": "derivations.language.errors",
     "audit": "api.audits",
     "check_implementation": "api.implementations",
-    "check_size": "verify.sizes",
+    "check_size": "verify.code.sizes",
     "export": "api.exports",
     "formula": "api.formulas",
     "formulas": "api.formulas",

@@ -1,6 +1,6 @@
 """What you need to declare a formula of your own. See docs/architecture.md."""
 
-from conecheck.derivations.distributions import (
+from conecheck.derivations.language.distributions import (
     beta_cdf,
     beta_sf,
     chi2_cdf,
@@ -20,8 +20,8 @@ from conecheck.derivations.distributions import (
     t_cdf,
     t_sf,
 )
-from conecheck.derivations.domains import Condition, Integer, Real
-from conecheck.derivations.nodes import Integral, Named, Piecewise, Root, Series
+from conecheck.derivations.language.domains import Condition, Integer, Real
+from conecheck.derivations.language.nodes import Integral, Named, Piecewise, Root, Series
 
 __all__ = [
     "Condition",

@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Wedge
 
 from conecheck.api.data import array
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.language.errors import InputError
 from conecheck.inference.planning import Study
-from conecheck.numerics.quick import value, values
+from conecheck.numerics.floats import value, values
 
 __all__ = [
     "hillier_power",

@@ -1,5 +1,5 @@
 """Hypothesis strategies for testing your own work."""
 
-from conecheck.verify.strategies import correlation_matrices, designs, points
+from conecheck.verify.sampling.strategies import correlation_matrices, designs, points
 
 __all__ = ["correlation_matrices", "designs", "points"]

@@ -13,24 +13,18 @@ import pandas as pd
 
 from conecheck.api.data import array, in_order, load, load_for, number, within_float64
 from conecheck.api.results import Result
-from conecheck.derivations.errors import InputError, shorten
+from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference import bounds as dufour
-from conecheck.inference import (
-    cones,
-    designs,
-    fits,
-    hypotheses,
-    means,
-    model_terms,
-    orders,
-    partial_orders,
-)
-from conecheck.inference import inequalities as liu
+from conecheck.inference import lines as liu
+from conecheck.inference import mean as on_mean
+from conecheck.inference import order as on_order
 from conecheck.inference import regression as hillier
-from conecheck.inference.columns import categories, complete, numbers, table
-from conecheck.inference.factors import group_meant
+from conecheck.inference import shirahata_tests
+from conecheck.inference.models import cones, designs, fits, hypotheses, model_terms
+from conecheck.inference.models.columns import categories, complete, numbers, table
+from conecheck.inference.models.factors import group_meant
 from conecheck.inference.results import check_level
-from conecheck.numerics.cone.simulation import check_draws
+from conecheck.numerics.cone_simulation import check_draws
 from conecheck.reading.frames import Wanted
 
 __all__ = ["bounds", "inequalities", "lines", "mean", "order", "regression"]
@@ -151,9 +145,12 @@ def mean(
     except InputError as error:
         hint = "" if chosen else "; --columns says which columns to test"
         raise InputError(f"{error}{hint}") from None
-    covariance = means.Covariance(in_order(V0 if V is None else V, names), len(names))
+    covariance = on_mean.Covariance(in_order(V0 if V is None else V, names), len(names))
     return Result(
-        means.analyse(X, names, covariance, V is not None, simulation, seed), len(X), dropped, notes
+        on_mean.analyse(X, names, covariance, V is not None, simulation, seed),
+        len(X),
+        dropped,
+        notes,
     )
 
 
@@ -173,7 +170,7 @@ def order(
     `model` is "response ~ group". With `variances`, the order is that of the variances. `draws`
     serves the significances that are simulated, which are those for more than three groups.
     """
-    check_draws(draws, seed, partial_orders.MAX_DRAWS)
+    check_draws(draws, seed, shirahata_tests.MAX_DRAWS)
     terms = model_terms.read(model)
     grouping = list(terms.variables.values())
     if len(grouping) != 1 or len(grouping[0].columns) != 1:
@@ -185,10 +182,12 @@ def order(
     notes += designs.same_groups(grouping[0], design.data[group])
     levels = list(factor.categories)
     assert design.y is not None
-    groups = orders.Groups.of(design.y, factor.codes, levels)
+    groups = on_order.Groups.of(design.y, factor.codes, levels)
     constraints = hypotheses.read_order(order, group, levels)
     cone = cones.reduced(constraints, len(levels))
-    analysis = (orders.of_variances if variances else orders.of_means)(groups, cone, draws, seed)
+    analysis = (on_order.of_variances if variances else on_order.of_means)(
+        groups, cone, draws, seed
+    )
     return Result(analysis, len(design.y), design.dropped, design.notes + notes)
 
 
@@ -299,7 +298,7 @@ def inequalities(
 ) -> Result:
     """Liu's tests that b_i'mu has one sign for every row b_i of b, given x ~ N(mu, Sigma)."""
     x = array("x", x, 1)
-    V, rows = means.Covariance(Sigma, len(x)).V, np.eye(len(x)) if b is None else array("b", b, 2)
+    V, rows = on_mean.Covariance(Sigma, len(x)).V, np.eye(len(x)) if b is None else array("b", b, 2)
     if (
         rows.shape[1] != len(x)
         or not 2 <= len(rows) <= 2 * liu.MAX_LINES

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.language.errors import InputError
 
 Location = str | os.PathLike[str]
 

@@ -15,7 +15,8 @@ import sympy as sp
 from flint import ctx
 from mpmath import mp, mpf
 
-from conecheck.derivations.errors import InputError, PrecisionError, unknown
+import conecheck.numerics.engines  # noqa: F401 - they register their rules
+from conecheck.derivations.language.errors import InputError, PrecisionError, unknown
 from conecheck.numerics.backends.balls import Balls
 from conecheck.numerics.backends.base import (
     NOT_FINITE,
@@ -27,10 +28,10 @@ from conecheck.numerics.backends.base import (
     Unsettled,
 )
 from conecheck.numerics.backends.multiprecision import Multiprecision
-from conecheck.numerics.estimate import Estimate
-from conecheck.numerics.terms import lower
-from conecheck.numerics.values import Value, deep, leaves
-from conecheck.numerics.walk import start, walk
+from conecheck.numerics.backends.values import Value, deep, leaves
+from conecheck.numerics.evaluator.estimate import Estimate
+from conecheck.numerics.evaluator.terms import lower
+from conecheck.numerics.evaluator.walk import start, walk
 
 MAX_DIGITS = 2000
 GUARD_BITS = 33  # Enough that few values need a second pass.

@@ -15,15 +15,15 @@ import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
-from conecheck.derivations.errors import InputError, PrecisionError
-from conecheck.derivations.nodes import Root
+from conecheck.derivations.language.errors import InputError, PrecisionError
+from conecheck.derivations.language.nodes import Root
 from conecheck.numerics import evaluate
 from conecheck.numerics.backends.balls import Balls
 from conecheck.numerics.backends.base import Caution, Unsettled
 from conecheck.numerics.evaluate import Inputs
-from conecheck.numerics.roots import Equation, paths
-from conecheck.numerics.terms import Term, lower
-from conecheck.numerics.walk import start
+from conecheck.numerics.evaluator.roots import Equation, paths
+from conecheck.numerics.evaluator.terms import Term, lower
+from conecheck.numerics.evaluator.walk import start
 
 OTHERS = "the equation has other solutions"
 TOUCH = (

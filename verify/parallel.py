@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.language.errors import InputError
 
 HEAD_START = 0.7  # Seconds of work below which starting other processes does not pay.
 MAX_JOBS = 256

@@ -32,7 +32,7 @@ BAR: dict[str, Any] = {"disable": None, "leave": False}
 
 # Faults that once went unnoticed: the file, its text, and what that becomes.
 PLANTED = [
-    ("numerics/cone/power.py", "lam.abs_upper() / 2", "lam.abs_upper() / 4"),
+    ("numerics/engines/cone/power.py", "lam.abs_upper() / 2", "lam.abs_upper() / 4"),
     ("numerics/backends/ball_tails.py", "(a - 1 - n) / x", "(a - n) / x"),
     ("inference/regression.py", "t_sf, directed, m + r + q - 1", "t_sf, directed, m + q - 1"),
 ]

@@ -21,7 +21,7 @@ from coverage import Coverage
 from mutants import ROOT, Mutant, live_functions
 
 import conecheck
-from conecheck.verify import runner
+from conecheck.verify.checks import runner
 
 SLOW_IMPORTS = ("scipy.signal", "scipy.optimize.elementwise", "pandas", "formulaic")
 SPARE_MEMORY = 2 << 30

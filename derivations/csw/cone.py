@@ -2,8 +2,8 @@
 
 from sympy import Dummy, Eq, Expr, Or, oo, symbols
 
-from conecheck.derivations.distributions import beta_sf, chi2_sf, odds_sf
-from conecheck.derivations.domains import (
+from conecheck.derivations.language.distributions import beta_sf, chi2_sf, odds_sf
+from conecheck.derivations.language.domains import (
     DEGREES,
     LEVEL,
     NONNEGATIVE,
@@ -14,10 +14,10 @@ from conecheck.derivations.domains import (
     Real,
     Vector,
 )
-from conecheck.derivations.engines import ConeMixture, cone_weights
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named, Piecewise, Root, defined
-from conecheck.derivations.vectors import entry, inverse, quadratic, size, total
+from conecheck.derivations.language.engines import ConeMixture, cone_weights
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Named, Piecewise, Root, defined
+from conecheck.derivations.language.vectors import entry, inverse, quadratic, size, total
 
 V, theta, t, alpha, df, n, r = symbols("V theta t alpha df n r")
 p = Named("p", size(V))

@@ -10,7 +10,7 @@ from sympy import Dummy, Eq, Expr, exp, factorial, gamma, oo, sqrt, symbols
 
 from conecheck.derivations.csw.cone import BOUNDED, EXAMPLE, MEANS, SAMPLE, exceeds
 from conecheck.derivations.csw.tgg import eta
-from conecheck.derivations.distributions import (
+from conecheck.derivations.language.distributions import (
     chi2_isf,
     chi2_sf,
     f_isf,
@@ -21,7 +21,7 @@ from conecheck.derivations.distributions import (
     norm_pdf,
     odds_sf,
 )
-from conecheck.derivations.domains import (
+from conecheck.derivations.language.domains import (
     DEGREES,
     HALF_LEVEL,
     NONCENTRALITY,
@@ -31,9 +31,16 @@ from conecheck.derivations.domains import (
     Optional,
     Real,
 )
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Integral, Named, Piecewise, Proved, Series, positive_part
-from conecheck.derivations.vectors import (
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import (
+    Integral,
+    Named,
+    Piecewise,
+    Proved,
+    Series,
+    positive_part,
+)
+from conecheck.derivations.language.vectors import (
     entry,
     inverse,
     inverse_sqrt,

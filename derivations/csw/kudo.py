@@ -8,11 +8,17 @@ from collections.abc import Callable
 
 from sympy import Dummy, Eq, Expr, acos, atan, cos, exp, pi, sin, sqrt, symbols
 
-from conecheck.derivations.distributions import norm_cdf, norm_pdf, norm_sf
-from conecheck.derivations.domains import CORRELATION, MEAN, NONNEGATIVE, Real, correlations3
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Integral, Named, Piecewise, defined
-from conecheck.derivations.vectors import entry, inverse_sqrt, times, vector
+from conecheck.derivations.language.distributions import norm_cdf, norm_pdf, norm_sf
+from conecheck.derivations.language.domains import (
+    CORRELATION,
+    MEAN,
+    NONNEGATIVE,
+    Real,
+    correlations3,
+)
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Integral, Named, Piecewise, defined
+from conecheck.derivations.language.vectors import entry, inverse_sqrt, times, vector
 
 theta1, theta2, theta3, rho, rho12, rho13, rho23, a, b, c = symbols(
     "theta1 theta2 theta3 rho rho12 rho13 rho23 a b c"

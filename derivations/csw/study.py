@@ -3,8 +3,8 @@
 from sympy import Abs, Dummy, Eq, Expr, Max, Min, acos, oo, pi, sqrt, symbols
 
 from conecheck.derivations.csw.cone import EXAMPLE, MEANS
-from conecheck.derivations.distributions import chi2_isf, f_isf, ncf_sf, ncx2_sf
-from conecheck.derivations.domains import (
+from conecheck.derivations.language.distributions import chi2_isf, f_isf, ncf_sf, ncx2_sf
+from conecheck.derivations.language.domains import (
     DEGREES,
     LEVEL,
     POSITIVE,
@@ -15,10 +15,18 @@ from conecheck.derivations.domains import (
     Real,
     Vector,
 )
-from conecheck.derivations.engines import sign_flip_power
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named, Piecewise, Root, defined
-from conecheck.derivations.vectors import dot, entry, inverse, quadratic, size, square, times
+from conecheck.derivations.language.engines import sign_flip_power
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Named, Piecewise, Root, defined
+from conecheck.derivations.language.vectors import (
+    dot,
+    entry,
+    inverse,
+    quadratic,
+    size,
+    square,
+    times,
+)
 
 V, theta, v, x, y, w, n, alpha, power, df = symbols("V theta v x y w n alpha power df")
 GROUPS = {w: Vector(POSITIVE, extra=1)}

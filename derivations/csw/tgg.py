@@ -13,8 +13,8 @@ from conecheck.derivations.csw.cone import (
     at_least,
     power_of,
 )
-from conecheck.derivations.distributions import beta_sf, chi2_sf
-from conecheck.derivations.domains import (
+from conecheck.derivations.language.distributions import beta_sf, chi2_sf
+from conecheck.derivations.language.domains import (
     DEGREES,
     LEVEL,
     NONNEGATIVE,
@@ -23,9 +23,9 @@ from conecheck.derivations.domains import (
     Integer,
     Optional,
 )
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named
-from conecheck.derivations.vectors import identity, inverse_sqrt, size, times, total
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Named
+from conecheck.derivations.language.vectors import identity, inverse_sqrt, size, times, total
 
 V, theta, alpha, df, p, n, t = symbols("V theta alpha df p n t")
 DIMENSION = Integer(1, 150, usual=(1, 7))

@@ -3,11 +3,11 @@
 from sympy import Expr, symbols
 
 from conecheck.derivations.csw.cone import MEANS, power_of, solvable, threshold
-from conecheck.derivations.domains import DEGREES, LEVEL, Condition, Covariance, Real
-from conecheck.derivations.formula import Formula
 from conecheck.derivations.hillier.size import DEFINITE, SOLVABLE3, THREE
-from conecheck.derivations.nodes import Named
-from conecheck.derivations.vectors import inverse, quadratic, size, vector
+from conecheck.derivations.language.domains import DEGREES, LEVEL, Condition, Covariance, Real
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Named
+from conecheck.derivations.language.vectors import inverse, quadratic, size, vector
 
 M, gamma, m, alpha = symbols("M gamma m alpha")
 rho12, rho13, rho23, z1, z2, z3 = symbols("rho12 rho13 rho23 z1 z2 z3")

@@ -2,7 +2,8 @@
 
 from sympy import Abs, Dummy, Expr, cos, exp, factorial, gamma, pi, sign, sin, symbols
 
-from conecheck.derivations.distributions import (
+from conecheck.derivations.hillier.size import RESTRICTIONS, SOLVABLE2, a, critical2
+from conecheck.derivations.language.distributions import (
     HALF,
     beta_ratio,
     f_isf,
@@ -10,7 +11,7 @@ from conecheck.derivations.distributions import (
     ncf_sf,
     odds_sf,
 )
-from conecheck.derivations.domains import (
+from conecheck.derivations.language.domains import (
     CORRELATION,
     DEGREES,
     HALF_LEVEL,
@@ -19,9 +20,8 @@ from conecheck.derivations.domains import (
     Condition,
     Real,
 )
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.hillier.size import RESTRICTIONS, SOLVABLE2, a, critical2
-from conecheck.derivations.nodes import Named, Piecewise, Proved, Series, defined
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Named, Piecewise, Proved, Series, defined
 
 rho, k, m, alpha, lam, theta0, theta = symbols("rho k m alpha lam theta0 theta")
 i, j = Dummy("i"), Dummy("j")

@@ -22,12 +22,12 @@ from sympy import (
     symbols,
 )
 
-from conecheck.derivations.distributions import gamma_cdf
-from conecheck.derivations.domains import CORRELATION, DEGREES, POSITIVE, Integer, Real
-from conecheck.derivations.formula import Erratum, Formula
 from conecheck.derivations.hillier.size import DEFINITE, RESTRICTIONS, THREE, partial
-from conecheck.derivations.nodes import Named, Piecewise, Proved, Series
-from conecheck.derivations.vectors import vector
+from conecheck.derivations.language.distributions import gamma_cdf
+from conecheck.derivations.language.domains import CORRELATION, DEGREES, POSITIVE, Integer, Real
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Named, Piecewise, Proved, Series
+from conecheck.derivations.language.vectors import vector
 
 rho, rho12, rho13, rho23, k, m, b, lam, theta = symbols("rho rho12 rho13 rho23 k m b lam theta")
 s0, sigma, sigma1, sigma2, sigma3, z1, z2, z3 = symbols("s0 sigma sigma1 sigma2 sigma3 z1 z2 z3")

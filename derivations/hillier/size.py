@@ -2,8 +2,8 @@
 
 from sympy import Dummy, Expr, Rational, acos, atan, oo, pi, sqrt, symbols
 
-from conecheck.derivations.distributions import f_isf, f_sf
-from conecheck.derivations.domains import (
+from conecheck.derivations.language.distributions import f_isf, f_sf
+from conecheck.derivations.language.domains import (
     CORRELATION,
     DEGREES,
     LEVEL,
@@ -12,8 +12,8 @@ from conecheck.derivations.domains import (
     Integer,
     correlations3,
 )
-from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Named, Root
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Named, Root
 
 rho, rho12, rho13, rho23, k, m, f, alpha = symbols("rho rho12 rho13 rho23 k m f alpha")
 RESTRICTIONS = Integer(1, 10**6, usual=(1, 6))

@@ -6,10 +6,10 @@ W_(2i-1) and W_(2i) are line i + 1 minus line i, at `low` and at `high`.
 
 from sympy import Eq, Expr, ceiling, symbols
 
-from conecheck.derivations.domains import Condition, Integer, Real, Vector
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Piecewise
-from conecheck.derivations.vectors import entry, listed, size, square
+from conecheck.derivations.language.domains import Condition, Integer, Real, Vector
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Piecewise
+from conecheck.derivations.language.vectors import entry, listed, size, square
 
 n, xbar, sxx, low, high = symbols("n xbar sxx low high")
 DESIGN: dict = {

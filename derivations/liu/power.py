@@ -2,10 +2,12 @@
 
 from sympy import Dummy, Expr, Tuple, oo, sqrt, symbols
 
-from conecheck.derivations.distributions import norm_cdf, norm_pdf, norm_sf
-from conecheck.derivations.domains import HALF_LEVEL, MEAN
-from conecheck.derivations.engines import MirroredBand
-from conecheck.derivations.formula import Formula
+from conecheck.derivations.language.distributions import norm_cdf, norm_pdf, norm_sf
+from conecheck.derivations.language.domains import HALF_LEVEL, MEAN
+from conecheck.derivations.language.engines import MirroredBand
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Integral, Piecewise, Proved
+from conecheck.derivations.language.vectors import total
 from conecheck.derivations.liu.regions import (
     BERGER_LEVEL,
     SLOPE,
@@ -19,8 +21,6 @@ from conecheck.derivations.liu.regions import (
     vertex,
     z_alpha,
 )
-from conecheck.derivations.nodes import Integral, Piecewise, Proved
-from conecheck.derivations.vectors import total
 
 s, d, alpha, theta1, theta2 = symbols("s d alpha theta1 theta2")
 t, v = Dummy("t"), Dummy("v")

@@ -2,11 +2,11 @@
 
 from sympy import And, Expr, Min, Or, ceiling, sqrt, symbols
 
-from conecheck.derivations.distributions import HALF, norm_cdf, norm_isf, norm_sf
-from conecheck.derivations.domains import HALF_LEVEL, Condition, Real, Vector
-from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Named, Piecewise, defined
-from conecheck.derivations.vectors import dot, entry, over, size, vector
+from conecheck.derivations.language.distributions import HALF, norm_cdf, norm_isf, norm_sf
+from conecheck.derivations.language.domains import HALF_LEVEL, Condition, Real, Vector
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Named, Piecewise, defined
+from conecheck.derivations.language.vectors import dot, entry, over, size, vector
 
 s, d, alpha, u, v, r, z, z1, z2, h1, h2, y = symbols("s d alpha u v r z z1 z2 h1 h2 y")
 SLOPE = Real(-(10**6), 0, "[]", usual=(-3, -0.15), edges=("0", "-20"))

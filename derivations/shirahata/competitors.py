@@ -3,13 +3,13 @@
 from sympy import And, Expr, log, sqrt, symbols
 
 from conecheck.derivations.csw.cone import at_least, size_at, w
-from conecheck.derivations.distributions import f_sf, t_sf
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named, Piecewise, defined
+from conecheck.derivations.language.distributions import f_sf, t_sf
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Named, Piecewise, defined
+from conecheck.derivations.language.vectors import dot, entry, listed, over, size, sum_of, total
 from conecheck.derivations.shirahata import means as section2
 from conecheck.derivations.shirahata import variances as section3
 from conecheck.derivations.shirahata.means import ESTIMABLE, R, k, m
-from conecheck.derivations.vectors import dot, entry, listed, over, size, sum_of, total
 
 n, means, S2, variances = symbols("n means S2 variances")
 MEANS: dict = {"parameters": section2.DATA, "requires": (ESTIMABLE,), "example": section2.EXAMPLE}

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from sympy import Abs, Dummy, Eq, Expr, Min, exp, factorial, oo, pi, rf, sqrt, symbols
 
-from conecheck.derivations.domains import DEGREES, Condition, Integer, Real, Vector
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named, Piecewise, Proved, Series
-from conecheck.derivations.vectors import (
+from conecheck.derivations.language.domains import DEGREES, Condition, Integer, Real, Vector
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Named, Piecewise, Proved, Series
+from conecheck.derivations.language.vectors import (
     det,
     dot,
     entry,

@@ -8,16 +8,16 @@ from dataclasses import replace
 
 from sympy import Abs, Dummy, Eq, Expr, Max, Min, acos, asin, cos, pi, sin, sqrt, symbols
 
-from conecheck.derivations.distributions import beta_cdf, beta_pdf, beta_ppf, beta_ratio
-from conecheck.derivations.domains import Condition, Integer, Real, Vector
-from conecheck.derivations.engines import Area
-from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Integral, Named, Piecewise, defined, positive_part
+from conecheck.derivations.language.distributions import beta_cdf, beta_pdf, beta_ppf, beta_ratio
+from conecheck.derivations.language.domains import Condition, Integer, Real, Vector
+from conecheck.derivations.language.engines import Area
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Integral, Named, Piecewise, defined, positive_part
+from conecheck.derivations.language.vectors import entry, vector
 from conecheck.derivations.shirahata import means as section2
 from conecheck.derivations.shirahata import variances as section3
 from conecheck.derivations.shirahata.competitors import bartlett_of, ratio_of
 from conecheck.derivations.shirahata.means import ESTIMABLE, T, m, rho, transformed
-from conecheck.derivations.vectors import entry, vector
 
 A, B, r1, r2, i, variances = symbols("A B r1 r2 i variances")
 p, q = Dummy("p"), Dummy("q")

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from sympy import Eq, Expr, exp, log, loggamma, symbols
 
-from conecheck.derivations.domains import POSITIVE, Integer, Real, Vector
-from conecheck.derivations.formula import Erratum, Formula
-from conecheck.derivations.nodes import Named, Piecewise
+from conecheck.derivations.language.domains import POSITIVE, Integer, Real, Vector
+from conecheck.derivations.language.formula import Erratum, Formula
+from conecheck.derivations.language.nodes import Named, Piecewise
+from conecheck.derivations.language.vectors import entry, listed, over, total
 from conecheck.derivations.shirahata.means import above, k, m
-from conecheck.derivations.vectors import entry, listed, over, total
 
 n, variances, f, g, sigma, w = symbols("n variances f g sigma w")
 SIZES = Vector(Integer(2, 10**6, usual=(2, 7)), extra=1)

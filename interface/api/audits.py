@@ -9,19 +9,19 @@ from typing import Any
 
 from conecheck.api.progress import progress_bar
 from conecheck.derivations import catalogue
-from conecheck.derivations.errors import InputError, unknown
-from conecheck.derivations.formula import Formula
-from conecheck.inference.names import fold
+from conecheck.derivations.language.errors import InputError, unknown
+from conecheck.derivations.language.formula import Formula
+from conecheck.inference.models.names import fold
 from conecheck.reading import sheets, tables
 from conecheck.reading.directives import Settings
 from conecheck.reading.rows import make_row
 from conecheck.reading.sources import Options
 from conecheck.report import corrected, grids, text
 from conecheck.report.findings import Audited
-from conecheck.verify import audit as engine_of_audit
-from conecheck.verify.audit import Cell
-from conecheck.verify.cells import Table
-from conecheck.verify.tables import bundled
+from conecheck.verify.audit import judging as engine_of_audit
+from conecheck.verify.audit.cells import Table
+from conecheck.verify.audit.judging import Cell
+from conecheck.verify.audit.tables import bundled
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,10 +8,10 @@ from typing import Any
 from conecheck.api.progress import progress_bar
 from conecheck.derivations.catalogue import PAPERS
 from conecheck.report.text import columns
-from conecheck.verify import runner
-from conecheck.verify.checks import Settings
+from conecheck.verify.checks import runner
+from conecheck.verify.checks.runner import Result
 from conecheck.verify.claims.registry import measurements
-from conecheck.verify.runner import Result
+from conecheck.verify.outcomes import Settings
 
 STATUSES = ("passed", "finding", "undecided", "failed")
 HEADINGS = {

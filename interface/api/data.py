@@ -8,11 +8,11 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 import sympy as sp
 
-from conecheck.derivations.errors import InputError, PrecisionError
-from conecheck.inference import model_terms
-from conecheck.inference.names import match
-from conecheck.numerics import inputs
+from conecheck.derivations.language.errors import InputError, PrecisionError
+from conecheck.inference.models import model_terms
+from conecheck.inference.models.names import match
 from conecheck.numerics.evaluate import approximate
+from conecheck.numerics.inputs.exact import exact
 from conecheck.reading import frames
 from conecheck.reading.frames import Wanted
 from conecheck.reading.sources import Options
@@ -85,7 +85,7 @@ def array(name: str, given: Any, dimensions: int) -> np.ndarray:
     """A finite vector or matrix of floats, from numbers or from text such as "[1,1/2]"."""
     x = sp.Symbol(name)
     try:
-        found = np.array(approximate(x, {x: inputs.exact(given)}), dtype=float, ndmin=dimensions)
+        found = np.array(approximate(x, {x: exact(given)}), dtype=float, ndmin=dimensions)
     except (ValueError, PrecisionError) as error:
         raise InputError(
             f"{name}: "

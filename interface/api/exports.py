@@ -6,10 +6,10 @@ from pathlib import Path
 
 from conecheck import writing
 from conecheck.api.formulas import Formula, formula
-from conecheck.derivations.errors import InputError, PrecisionError
+from conecheck.derivations.language.errors import InputError, PrecisionError
 from conecheck.numerics.export import targets
 from conecheck.numerics.export.accuracy import TOLERANCE
-from conecheck.verify.implementations import ImplementationCheck
+from conecheck.verify.code.implementations import ImplementationCheck
 
 EXAMPLES = 40
 
@@ -50,7 +50,7 @@ def produce(
     test_path = Path(path).with_name(f"test_{Path(path).name}") if path and tests else None
     writing.check_destinations([*files, *filter(None, [test_path])], overwrite=force)
     if check or tests:
-        from conecheck.verify import exports, harnesses
+        from conecheck.verify.code import exports, harnesses
 
         if check or to == "latex":
             exports.runner(to)

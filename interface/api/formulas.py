@@ -8,14 +8,15 @@ from typing import Any
 import sympy as sp
 from mpmath import mpf
 
-from conecheck.derivations import catalogue, printing
-from conecheck.derivations import formula as record
-from conecheck.derivations.errors import AccuracyWarning, InputError, PrecisionError
-from conecheck.derivations.guards import guarded
-from conecheck.numerics import evaluate, inputs, solutions
+from conecheck.derivations import catalogue
+from conecheck.derivations.language import formula as record
+from conecheck.derivations.language import printing
+from conecheck.derivations.language.errors import AccuracyWarning, InputError, PrecisionError
+from conecheck.derivations.language.guards import guarded
+from conecheck.numerics import arguments, evaluate, solutions
 from conecheck.numerics.backends.base import Caution
-from conecheck.numerics.estimate import Estimate
-from conecheck.numerics.values import deep, leaves
+from conecheck.numerics.backends.values import deep, leaves
+from conecheck.numerics.evaluator.estimate import Estimate
 
 DEFAULT_DIGITS = 20
 OPTIONS = ("digits", "engine", "verbatim")
@@ -72,9 +73,9 @@ class Formula(record.Formula):
 
     def simulate(self, *, draws: int, seed: int = 0, **given: Any) -> Estimate | list[Any]:
         """For the `cone.*` formulas: a seeded estimate, whose `radius` is its standard error."""
-        from conecheck.numerics.cone.simulation import simulate
+        from conecheck.numerics.cone_simulation import simulate
 
-        found = simulate(self.id, inputs.bind(self, given), draws, seed)
+        found = simulate(self.id, arguments.bind(self, given), draws, seed)
         return as_lists(deep(lambda part: part.vouched(DEFAULT_DIGITS), found))
 
     def _estimate(
@@ -83,7 +84,7 @@ class Formula(record.Formula):
         digits = evaluate.check_digits(DEFAULT_DIGITS if digits is None else digits)
         if len(args) > len(self.names) or set(self.names[: len(args)]) & set(given):
             raise InputError(f"{self.id} takes {', '.join(self.names)}, each once")
-        values = inputs.bind(self, dict(zip(self.names, args, strict=False)) | given)
+        values = arguments.bind(self, dict(zip(self.names, args, strict=False)) | given)
         expr = chosen(self, verbatim)
         found = evaluate.estimate(expr, values, digits, engine)
         notes = self._other_solutions(expr, values)

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from conecheck.api.formulas import Formula, formula
-from conecheck.derivations.errors import InputError
-from conecheck.verify import implementations
-from conecheck.verify.implementations import ImplementationCheck
+from conecheck.derivations.language.errors import InputError
+from conecheck.verify.code import implementations
+from conecheck.verify.code.implementations import ImplementationCheck
 
 
 def check_implementation(

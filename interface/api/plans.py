@@ -9,9 +9,10 @@ import numpy as np
 
 from conecheck.api.data import array, check_reading, load_for, number, within_float64
 from conecheck.api.results import Plan, dropped_rows
-from conecheck.derivations.errors import InputError, shorten, unknown
-from conecheck.inference import cones, designs, fits, hypotheses, model_terms, planning
-from conecheck.inference.means import Covariance
+from conecheck.derivations.language.errors import InputError, shorten, unknown
+from conecheck.inference import planning
+from conecheck.inference.mean import Covariance
+from conecheck.inference.models import cones, designs, fits, hypotheses, model_terms
 from conecheck.inference.planning import Study
 from conecheck.inference.results import check_level
 
@@ -59,7 +60,7 @@ def _regression(
         )
     if len(design.X) < len(design.names):
         raise InputError(f"{len(design.X)} rows are too few for {len(design.names)} coefficients")
-    R, scale = fits.triangle([design.X], None)
+    R, scale = fits.qr_factor([design.X], None)
     fits.condition(R, design.names)
     N, r = cone.A / scale @ np.linalg.inv(R), cone.equalities
     lengths = np.hypot.reduce(N, axis=1, initial=0)

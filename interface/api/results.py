@@ -6,8 +6,8 @@ from itertools import groupby
 from textwrap import fill
 from typing import Any
 
-from conecheck.derivations.errors import unknown
-from conecheck.inference.results import Analysis, Trial
+from conecheck.derivations.language.errors import unknown
+from conecheck.inference.results import Analysis, ComputedTest
 from conecheck.report.text import columns
 
 Rows = list[dict[str, Any]]
@@ -48,34 +48,34 @@ class Test:
     _document: dict[str, Any] = field(repr=False)
 
     @classmethod
-    def of(cls, trial: Trial, digits: int) -> "Test":
-        p, own = trial.significance and trial.significance(), min(digits, trial.digits)
+    def of(cls, test: ComputedTest, digits: int) -> "Test":
+        p, own = test.significance and test.significance(), min(digits, test.digits)
         error = float(p.radius) if p and p.is_simulated else None
         # A small p-value moves, relatively, about |log p| times as much as its statistic does.
         steepness = len(str(abs(p.value._mpf_[2] + p.value._mpf_[3]) // 10)) - 1 if p else 0
         document = {
-            "name": trial.name,
-            "about": trial.about,
-            "statistic": _text(float(trial.statistic), own),
+            "name": test.name,
+            "about": test.about,
+            "statistic": _text(float(test.statistic), own),
             "p_value": p and ("1" if p.value == 1 else p.text(max(1, digits - steepness))),
             # The statistic comes from a float64 fit, so no enclosure of its tail is a proof.
             "evidence": p and ("simulated" if p.is_simulated else "converged"),
             "standard_error": _text(error, 2),
-            "decision": trial.decision,
-            "null": trial.null,
-            "alternative": trial.alternative,
-            **{key: _text(float(x), own) for key, x in trial.more.items()},
+            "decision": test.decision,
+            "null": test.null,
+            "alternative": test.alternative,
+            **{key: _text(float(x), own) for key, x in test.more.items()},
         }
         p_value = float(p) if p else None
         return cls(
-            trial.name,
-            float(trial.statistic),
+            test.name,
+            float(test.statistic),
             p_value,
-            trial.null,
-            trial.alternative,
-            trial.decision,
+            test.null,
+            test.alternative,
+            test.decision,
             error,
-            trial.more,
+            test.more,
             document,
         )
 
@@ -134,7 +134,7 @@ class Result(Report):
         self, analysis: Analysis, rows: int | None, dropped: list[Any], notes: list[str]
     ) -> None:
         self._analysis = analysis
-        self.tests = [Test.of(trial, analysis.digits) for trial in analysis.trials]
+        self.tests = [Test.of(test, analysis.digits) for test in analysis.tests]
         self.rows, self.dropped, self.notes = rows, dropped, [*analysis.notes, *notes]
         if any(test.standard_error is not None for test in self.tests):
             self.notes.append("A p-value with a standard error comes from a seeded simulation.")

@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 
 from conecheck.derivations.csw import cone
-from conecheck.derivations.errors import PrecisionError
-from conecheck.numerics import evaluate, inputs
+from conecheck.derivations.language.errors import PrecisionError
+from conecheck.numerics import arguments, evaluate
 from conecheck.numerics.backends.base import Unsettled
-from conecheck.numerics.cone.weights import in_float64
+from conecheck.numerics.engines.cone.weights import in_float64
+from conecheck.numerics.evaluator.domain_checks import MAX_DIMENSION
 
 
 def _plainly_valid(V: Any) -> bool:
     """Whether V is an array that the exact check would pass with room to spare."""
     if not (isinstance(V, np.ndarray) and V.dtype == float and V.ndim == 2):
         return False
-    if not (0 < len(V) == V.shape[1] <= inputs.MAX_DIMENSION and np.isfinite(V).all()):
+    if not (0 < len(V) == V.shape[1] <= MAX_DIMENSION and np.isfinite(V).all()):
         return False
     if not ((V.diagonal() > 1e-100) & (V.diagonal() < 1e100)).all():
         return False
@@ -32,7 +33,7 @@ def weights(V: Any) -> np.ndarray:
     if _plainly_valid(V):
         matrix = np.asarray(V + V.T) / 2
     else:
-        values = inputs.bind(cone.weights, {"V": V})
+        values = arguments.bind(cone.weights, {"V": V})
         exact = np.array(values[cone.V], dtype=object)
         is_rational = all(hasattr(x, "numerator") for x in exact.flat)
         matrix = exact if is_rational else np.array(evaluate.approximate(cone.V, values))

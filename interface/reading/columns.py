@@ -9,9 +9,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from conecheck.derivations.errors import InputError, shorten
-from conecheck.inference.names import means_missing
-from conecheck.numerics.parse import tidy
+from conecheck.derivations.language.errors import InputError, shorten
+from conecheck.inference.models.names import means_missing
+from conecheck.numerics.inputs.parse import tidy
 from conecheck.reading.numbers import evidence
 from conecheck.reading.rows import clean
 from conecheck.reading.sheets import Sheet

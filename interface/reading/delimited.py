@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice, repeat
 
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.language.errors import InputError
 from conecheck.reading.numbers import is_numeral
 from conecheck.reading.rows import Batch, Row, make_row
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
-from conecheck.derivations.errors import InputError, shorten
-from conecheck.derivations.formula import Formula
+from conecheck.derivations.language.errors import InputError, shorten
+from conecheck.derivations.language.formula import Formula
 from conecheck.reading.rows import Row
 
 PER_CELL = ("formula", "scale", "draws", "floor", "ceiling", "se")

@@ -10,8 +10,8 @@ from os import PathLike
 import numpy as np
 import pandas as pd
 
-from conecheck.derivations.errors import InputError, unknown
-from conecheck.inference.columns import MAX_ROWS, place
+from conecheck.derivations.language.errors import InputError, unknown
+from conecheck.inference.models.columns import MAX_ROWS, place
 from conecheck.reading import sheets, short_rows
 from conecheck.reading.columns import END, Column
 from conecheck.reading.rows import Batch, Row, clean

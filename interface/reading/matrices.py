@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from conecheck.derivations.errors import InputError, shorten
-from conecheck.inference.names import means_missing
-from conecheck.numerics import parse
+from conecheck.derivations.language.errors import InputError, shorten
+from conecheck.inference.models.names import means_missing
+from conecheck.numerics.inputs import parse
 from conecheck.reading import sheets
 from conecheck.reading.numbers import evidence
 from conecheck.reading.rows import SPREADSHEET_ERROR, Row

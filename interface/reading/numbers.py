@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from conecheck.derivations.errors import InputError, shorten
-from conecheck.numerics.parse import tidy
+from conecheck.derivations.language.errors import InputError, shorten
+from conecheck.numerics.inputs.parse import tidy
 
 NUMERAL = re.compile(r"([+-]?)\s?(\d[\d.,' ’]*|[.,]\d+)((?:[eE][+-]?\d+)?\s?%?)")
 MARKS = {".": ",", ",": "."}  # Each decimal mark, with the mark that then groups thousands.

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from os import PathLike
 
-from conecheck.derivations.errors import InputError, shorten
-from conecheck.inference.names import match, means_missing
+from conecheck.derivations.language.errors import InputError, shorten
+from conecheck.inference.models.names import match, means_missing
 from conecheck.reading import delimited, rows, sources, workbooks
 from conecheck.reading.numbers import Style, is_numeral
 from conecheck.reading.rows import Batch, Row, clean, make_row

@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.language.errors import InputError
 from conecheck.reading.sheets import Sheet
 
 SAMPLE = 50  # Full rows from which the spacing is learnt.

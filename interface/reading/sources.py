@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from conecheck import writing
-from conecheck.derivations.errors import InputError
+from conecheck.derivations.language.errors import InputError
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -3,16 +3,16 @@
 import re
 from dataclasses import replace
 
-from conecheck.derivations.domains import Optional
-from conecheck.derivations.errors import InputError, shorten, unknown
-from conecheck.inference.names import match
-from conecheck.numerics.parse import CONSTANTS, NUMBER, tidy
+from conecheck.derivations.language.domains import Optional
+from conecheck.derivations.language.errors import InputError, shorten, unknown
+from conecheck.inference.models.names import match
+from conecheck.numerics.inputs.parse import CONSTANTS, NUMBER, tidy
 from conecheck.reading import sheets
 from conecheck.reading.directives import PER_CELL, Settings, split_blocks
 from conecheck.reading.numbers import evidence
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
-from conecheck.verify.cells import NAME, Block, Entry, Noise, Printed, Recipe, Table
+from conecheck.verify.audit.cells import NAME, Block, Entry, Noise, Printed, Recipe, Table
 
 MAX_BYTES = 20_000_000
 MAX_CELLS = 100_000

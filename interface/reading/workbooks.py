@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
-from conecheck.derivations.errors import InputError, shorten, unknown
+from conecheck.derivations.language.errors import InputError, shorten, unknown
 from conecheck.reading.numbers import UNCOMPUTED, evidence
 from conecheck.reading.rows import Row, make_row
 from conecheck.reading.sources import Options

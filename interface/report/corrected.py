@@ -5,7 +5,7 @@ import io
 from collections.abc import Sequence
 
 from conecheck.numerics.export.latex import document, escape
-from conecheck.numerics.parse import NUMBER
+from conecheck.numerics.inputs.parse import NUMBER
 from conecheck.report.findings import Audited, remarks
 
 FACTS = ("printed", "value", "error", "verdict", "evidence", "z")

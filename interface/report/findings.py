@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, InvalidOperation
 
-from conecheck.verify.audit import Cell
-from conecheck.verify.cells import Printed, Table
-from conecheck.verify.slips import mostly_differ
+from conecheck.verify.audit.cells import Printed, Table
+from conecheck.verify.audit.judging import Cell
+from conecheck.verify.audit.slips import mostly_differ
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from html import escape
 from pathlib import Path
 
 from conecheck.report.findings import Audited, Grid, location, remarks
-from conecheck.verify.audit import Cell
-from conecheck.verify.verdicts import VERDICTS
+from conecheck.verify.audit.judging import Cell
+from conecheck.verify.audit.verdicts import VERDICTS
 
 MARKS = {"agrees": "", "last-digit": "′", "within-noise": "~", "differs": "×", "undecided": "?"}
 MEANINGS = {

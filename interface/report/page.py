@@ -10,9 +10,9 @@ from importlib.metadata import version
 from conecheck import __version__
 from conecheck.report import grids, pictures
 from conecheck.report.findings import Audited, brief, location, remarks
-from conecheck.verify.audit import Cell
-from conecheck.verify.cells import Printed
-from conecheck.verify.tables import bundled
+from conecheck.verify.audit.cells import Printed
+from conecheck.verify.audit.judging import Cell
+from conecheck.verify.audit.tables import bundled
 
 LIBRARIES = ("sympy", "mpmath", "python-flint", "numpy", "scipy")
 

@@ -10,10 +10,11 @@ from latex2mathml.converter import convert
 from matplotlib.figure import Figure
 
 from conecheck import plot
-from conecheck.derivations import catalogue, printing
-from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Call
-from conecheck.numerics import parse
+from conecheck.derivations import catalogue
+from conecheck.derivations.language import printing
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Call
+from conecheck.numerics.inputs import parse
 from conecheck.report.findings import Audited
 from conecheck.report.grids import symbols
 

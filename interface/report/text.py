@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from conecheck.report.findings import Audited, brief, remarks
-from conecheck.verify.audit import Cell
-from conecheck.verify.verdicts import VERDICTS
+from conecheck.verify.audit.judging import Cell
+from conecheck.verify.audit.verdicts import VERDICTS
 
 
 def columns(rows: Sequence[Sequence[object]], right: Sequence[int] = (), indent: str = "") -> str:

@@ -11,7 +11,7 @@ from flint import acb, arb, fmpq
 from conecheck.numerics.backends import ball_quadrature
 from conecheck.numerics.backends.ball_functions import FUNCTIONS, Function
 from conecheck.numerics.backends.base import NOT_REAL, Backend, Integrand, Undefined
-from conecheck.numerics.values import Value, each
+from conecheck.numerics.backends.values import Value, each
 
 
 def _guarded(function: Function) -> Callable[..., Any]:

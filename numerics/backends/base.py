@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from conecheck.numerics.values import Ramp, Value, each
+from conecheck.numerics.backends.values import Ramp, Value, each
 
 EVIDENCE = ("proven", "converged", "simulated")  # From the strongest to the weakest.
 MAX_TERMS = 5_000_000

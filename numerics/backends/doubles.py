@@ -9,7 +9,7 @@ from flint import arb
 from scipy import special
 
 from conecheck.numerics.backends.base import Backend, Integrand, Unsettled
-from conecheck.numerics.values import Ramp, Value
+from conecheck.numerics.backends.values import Ramp, Value
 
 
 def tanh_sinh(level: int, reach: float = 3.4) -> tuple[np.ndarray, np.ndarray]:

@@ -17,7 +17,7 @@ from flint import ctx
 from mpmath import mp, mpf
 
 from conecheck.numerics.backends.base import Unconverged, Unsettled
-from conecheck.numerics.rules import gauss, lobatto
+from conecheck.numerics.backends.gauss_rules import gauss, lobatto
 
 MAX_PANELS = 2000
 COARSE_BITS = 24

@@ -18,7 +18,7 @@ from mpmath import mp, mpf
 
 from conecheck.numerics.backends import mp_quadrature, mp_tails
 from conecheck.numerics.backends.base import NOT_FINITE, Backend, Integrand, Unsettled
-from conecheck.numerics.values import Value, each
+from conecheck.numerics.backends.values import Value, each
 
 
 def _real(function: Callable[..., Any], any_size: int = 0) -> Callable[..., mpf]:

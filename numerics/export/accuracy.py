@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from conecheck.derivations.nodes import Defined, Given, Integral, Named, Piecewise, Series
+from conecheck.derivations.language.nodes import Defined, Given, Integral, Named, Piecewise, Series
 
 TOLERANCE = 1e-11
 SMALLEST = 1e-290  # Below this doubles are about to underflow, and error is relative to it.

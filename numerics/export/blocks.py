@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from conecheck.derivations.nodes import Form
+from conecheck.derivations.language.nodes import Form
 from conecheck.numerics.export.statements import Statement
 
 

@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import sympy as sp
 
-from conecheck.numerics import literals
 from conecheck.numerics.export.statements import Body, Function, Remark, Statement
+from conecheck.numerics.inputs import literals
 
 OR, AND, RELATION, SUM, PRODUCT, POWER, ATOM = range(7)
 WIDTH = 99

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from conecheck.derivations import printing
-from conecheck.derivations.formula import Formula
+from conecheck.derivations.language import printing
+from conecheck.derivations.language.formula import Formula
 
 ESCAPES = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},

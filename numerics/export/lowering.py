@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from conecheck.derivations.distributions import HALF, beta_ratio, odds_sf
-from conecheck.derivations.nodes import (
+from conecheck.derivations.language.distributions import HALF, beta_ratio, odds_sf
+from conecheck.derivations.language.nodes import (
     Defined,
     Given,
     Integral,

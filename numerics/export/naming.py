@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import sympy as sp
 
-from conecheck.derivations.distributions import HALF
+from conecheck.derivations.language.distributions import HALF
 from conecheck.numerics.export.statements import helper
 
 POWERS = {HALF: "sqrt", -1: "inverse", -HALF: "inverse_sqrt", 2: "square"}

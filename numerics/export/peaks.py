@@ -12,8 +12,16 @@ from math import prod
 
 import sympy as sp
 
-from conecheck.derivations.distributions import beta_ratio, gamma_cdf, gamma_sf, norm_sf
-from conecheck.derivations.nodes import Defined, Form, Given, Integral, Named, Root, positive_part
+from conecheck.derivations.language.distributions import beta_ratio, gamma_cdf, gamma_sf, norm_sf
+from conecheck.derivations.language.nodes import (
+    Defined,
+    Form,
+    Given,
+    Integral,
+    Named,
+    Root,
+    positive_part,
+)
 from conecheck.numerics.export.statements import At
 
 MILD = 8  # A whole power up to this makes no peak.

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 
 import sympy as sp
 
-from conecheck.derivations.domains import Integer, Optional, Real
-from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Defined, Integral, Series
+from conecheck.derivations.language.domains import Integer, Optional, Real
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Defined, Integral, Series
 from conecheck.numerics.export import accuracy
 from conecheck.numerics.export import statements as s
 from conecheck.numerics.export.lowering import Builder

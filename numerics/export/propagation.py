@@ -10,8 +10,8 @@ from functools import reduce
 
 import sympy as sp
 
-from conecheck.derivations.distributions import beta_ratio
-from conecheck.derivations.nodes import (
+from conecheck.derivations.language.distributions import beta_ratio
+from conecheck.derivations.language.nodes import (
     Defined,
     Given,
     Integral,
@@ -24,15 +24,15 @@ from conecheck.derivations.nodes import (
     Series,
     positive_part,
 )
-from conecheck.derivations.vectors import vector
-from conecheck.numerics import literals
+from conecheck.derivations.language.vectors import vector
+from conecheck.numerics.evaluator.logarithms import log_beta, sign_power
 from conecheck.numerics.export import rounding as rules
 from conecheck.numerics.export.language import fraction_of
 from conecheck.numerics.export.peaks import landmarks
 from conecheck.numerics.export.rearranging import Rearranger, sides
 from conecheck.numerics.export.rounding import ROUNDING, size
 from conecheck.numerics.export.statements import At, Rough, all_of, any_of, part_of
-from conecheck.numerics.logarithms import log_beta, sign_power
+from conecheck.numerics.inputs import literals
 
 ZERO = sp.S.Zero
 FOLLOWING = 32  # A declared bound is tested against this many terms, and as many as were summed.

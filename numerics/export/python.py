@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from conecheck.derivations.nodes import Node
+from conecheck.derivations.language.nodes import Node
 from conecheck.numerics.export import runtime
 from conecheck.numerics.export import statements as s
 from conecheck.numerics.export.language import (

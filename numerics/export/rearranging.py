@@ -6,8 +6,15 @@ from functools import lru_cache
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from conecheck.derivations.distributions import HALF, TAILS, norm_cdf, norm_isf, norm_pdf, norm_sf
-from conecheck.derivations.nodes import (
+from conecheck.derivations.language.distributions import (
+    HALF,
+    TAILS,
+    norm_cdf,
+    norm_isf,
+    norm_pdf,
+    norm_sf,
+)
+from conecheck.derivations.language.nodes import (
     Defined,
     Given,
     Named,
@@ -18,7 +25,7 @@ from conecheck.derivations.nodes import (
     Series,
     defined,
 )
-from conecheck.numerics.logarithms import log_power, through_logarithms
+from conecheck.numerics.evaluator.logarithms import log_power, through_logarithms
 
 _BY_NAME = {tail.__name__: tail for tail in TAILS}
 _PAIRS = [(f, _BY_NAME[name[:-2] + "cdf"]) for name, f in _BY_NAME.items() if name.endswith("_sf")]

@@ -10,8 +10,8 @@ from functools import cache
 import sympy as sp
 from sympy import And, Expr, Or, Rational, nan, oo
 
-from conecheck.derivations.distributions import HALF
-from conecheck.derivations.nodes import Defined, Piecewise, defined, positive_part
+from conecheck.derivations.language.distributions import HALF
+from conecheck.derivations.language.nodes import Defined, Piecewise, defined, positive_part
 from conecheck.numerics.export.statements import constant
 
 ROUNDING = constant("ROUNDING")  # The relative error of one operation.

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, is_dataclass
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from conecheck.derivations.nodes import Form
+from conecheck.derivations.language.nodes import Form
 
 
 class helper(Form):

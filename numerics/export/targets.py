@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 from sympy.core.symbol import Str
 
-from conecheck.derivations.domains import Optional, Real
-from conecheck.derivations.errors import InputError, unknown
-from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Integral, Over, Series
-from conecheck.numerics import literals
+from conecheck.derivations.language.domains import Optional, Real
+from conecheck.derivations.language.errors import InputError, unknown
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Integral, Over, Series
 from conecheck.numerics.export import latex, runtime
 from conecheck.numerics.export.accuracy import TOLERANCE, is_absolute
 from conecheck.numerics.export.c import C
@@ -19,6 +18,7 @@ from conecheck.numerics.export.program import Program, nodes_of
 from conecheck.numerics.export.propagation import is_assumed
 from conecheck.numerics.export.python import Mpmath, NumPy
 from conecheck.numerics.export.r import R
+from conecheck.numerics.inputs import literals
 
 LANGUAGES: dict[str, type[Language]] = {kind.name: kind for kind in (C, R, NumPy, Mpmath)}
 TARGETS = (*LANGUAGES, "latex")

@@ -16,7 +16,7 @@ from conecheck.verify.claims.registry import (
     require_equal,
     thousandths,
 )
-from conecheck.verify.strategies import correlation_matrices, points
+from conecheck.verify.sampling.strategies import correlation_matrices, points
 
 POWERS = "cone.power tgg.power follmann.power follmann.modified_power"
 

@@ -4,7 +4,7 @@ import numpy as np
 import sympy as sp
 from hypothesis import strategies as st
 
-from conecheck.derivations.distributions import f_isf, f_sf
+from conecheck.derivations.language.distributions import f_isf, f_sf
 from conecheck.verify.claims.quantities import closed, exactly, value
 from conecheck.verify.claims.registry import (
     SEEDS,
@@ -18,7 +18,7 @@ from conecheck.verify.claims.registry import (
     thousandths,
 )
 from conecheck.verify.oracles.samples import least_squares, non_negative, on_hyperbola, on_points
-from conecheck.verify.strategies import designs, points
+from conecheck.verify.sampling.strategies import designs, points
 
 DRAWS = 2000
 LEVELS = thousandths(0.01, 0.4)

@@ -18,7 +18,7 @@ from conecheck.verify.claims.registry import (
     require_equal,
     thousandths,
 )
-from conecheck.verify.strategies import points
+from conecheck.verify.sampling.strategies import points
 
 TABULATED = [-0.9, -0.7, -0.5, -0.3, -0.1, 0, 0.1, 0.3, 0.5, 0.7, 0.9]
 

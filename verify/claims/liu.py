@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from conecheck.numerics.quick import values
+from conecheck.numerics.floats import values
 from conecheck.verify.claims.quantities import exactly, value
 from conecheck.verify.claims.registry import (
     SEEDS,
@@ -18,7 +18,7 @@ from conecheck.verify.claims.registry import (
     require_rate_at_most,
     thousandths,
 )
-from conecheck.verify.strategies import correlation_matrices, points
+from conecheck.verify.sampling.strategies import correlation_matrices, points
 
 DRAWS = 100_000
 POWERS = "liu.power liu.power_lr"

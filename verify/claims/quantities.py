@@ -11,10 +11,10 @@ import sympy as sp
 from mpmath import mpf
 
 from conecheck.derivations import catalogue
-from conecheck.derivations.errors import InputError, PrecisionError
-from conecheck.numerics import evaluate, inputs, quick
+from conecheck.derivations.language.errors import InputError, PrecisionError
+from conecheck.numerics import arguments, evaluate, floats
 from conecheck.numerics.backends.base import EVIDENCE
-from conecheck.numerics.estimate import Estimate
+from conecheck.numerics.evaluator.estimate import Estimate
 
 DIGITS = 20
 MARGIN = 1e-3  # The least relative gap for which a paper's claim is called false.
@@ -36,12 +36,12 @@ class Quantity(float):
 def _precisely(id: str, /, **given: Any) -> Estimate:
     """In Arb, so an enclosure wherever the formula has one."""
     formula = catalogue.find(id)
-    return evaluate.closest(formula.working, inputs.bind(formula, given), DIGITS, "arb")
+    return evaluate.closest(formula.working, arguments.bind(formula, given), DIGITS, "arb")
 
 
 def value(id: str, /, **given: Any) -> Any:
     """A formula of the catalogue: a Quantity, or an array for a vector."""
-    rough = quick.value(id, **given)
+    rough = floats.value(id, **given)
     return (
         Quantity.of(rough, lambda: _precisely(id, **given)) if isinstance(rough, float) else rough
     )

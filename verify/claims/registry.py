@@ -1,20 +1,19 @@
 """Claims, and the search for their counterexamples."""
 
-import tempfile
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 import hypothesis
-from hypothesis import configuration
 from hypothesis import strategies as st
 
-from conecheck.verify import points
-from conecheck.verify.checks import Check, Outcome, Settings, too_few, too_many
 from conecheck.verify.claims.quantities import Excess, exactly, rate
+from conecheck.verify.outcomes import Check, Outcome, Settings, too_few, too_many
+from conecheck.verify.sampling import points
+from conecheck.verify.sampling.search import seeded_search
 
 
 class Counterexample(AssertionError):
@@ -141,7 +140,7 @@ class Claim:
                 require(self.loose, found.words)
 
         with (
-            exploring(settings.seed, settings.scaled(self.examples)) as configured,
+            seeded_search(settings.seed, settings.scaled(self.examples)) as configured,
             suppress(Counterexample),
         ):
             configured(hypothesis.given(self.strategy)(holds))()
@@ -186,28 +185,6 @@ class Measurement:
     @property
     def check(self) -> Check:
         return Check(self.id, "property", self.about, self.run)
-
-
-@contextmanager
-def exploring(seed: int, examples: int) -> Iterator[Callable[[Any], Any]]:
-    """A decorator for a seeded, quiet search that keeps its caches out of the user's folder."""
-    before = getattr(configuration, "__hypothesis_home_directory", None)
-    with tempfile.TemporaryDirectory() as folder:
-        configuration.set_hypothesis_home_dir(folder)
-        settings = hypothesis.settings(
-            max_examples=examples,
-            database=None,
-            deadline=None,
-            derandomize=False,
-            phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-            report_multiple_bugs=False,
-            suppress_health_check=list(hypothesis.HealthCheck),
-            verbosity=hypothesis.Verbosity.quiet,
-        )
-        try:
-            yield lambda test: hypothesis.seed(seed)(settings(test))
-        finally:
-            configuration.set_hypothesis_home_dir(before)
 
 
 def merged(

@@ -4,9 +4,9 @@ import sympy as sp
 from sympy import binomial, exp, oo, sqrt
 
 from conecheck.derivations.csw import kudo, tgg
-from conecheck.derivations.distributions import chi2_sf
-from conecheck.derivations.formula import Formula
-from conecheck.derivations.nodes import Over
+from conecheck.derivations.language.distributions import chi2_sf
+from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.nodes import Over
 from conecheck.verify.proofs.registry import Step, Steps, plain, proof
 
 a = sp.Symbol("a", real=True)

@@ -3,9 +3,9 @@
 import sympy as sp
 from sympy import asin, binomial, cos, gamma, pi, sin, sqrt
 
-from conecheck.derivations.distributions import HALF, beta_ratio, f_sf
 from conecheck.derivations.hillier import power, size
-from conecheck.derivations.nodes import Piecewise
+from conecheck.derivations.language.distributions import HALF, beta_ratio, f_sf
+from conecheck.derivations.language.nodes import Piecewise
 from conecheck.verify.proofs.registry import Step, Steps, euler, named, plain, proof
 
 m, f, a, b, w, t, y, rest = sp.symbols("m f a b w t y rest", positive=True)

@@ -3,9 +3,9 @@
 import sympy as sp
 from sympy import sqrt
 
-from conecheck.derivations.distributions import norm_cdf, norm_isf, norm_sf
+from conecheck.derivations.language.distributions import norm_cdf, norm_isf, norm_sf
+from conecheck.derivations.language.nodes import Piecewise
 from conecheck.derivations.liu import regions
-from conecheck.derivations.nodes import Piecewise
 from conecheck.verify.proofs.registry import Step, Steps, named, plain, proof
 
 z, g = sp.symbols("z g", positive=True)

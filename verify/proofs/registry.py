@@ -6,8 +6,8 @@ from importlib import import_module
 
 import sympy as sp
 
-from conecheck.derivations import distributions, nodes, printing
-from conecheck.verify.checks import Check, Outcome, Settings
+from conecheck.derivations.language import distributions, nodes, printing
+from conecheck.verify.outcomes import Check, Outcome, Settings
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import sympy as sp
 from sympy import gamma, pi, sqrt
 
-from conecheck.derivations.nodes import Over
+from conecheck.derivations.language.nodes import Over
+from conecheck.derivations.language.vectors import det
 from conecheck.derivations.shirahata import means, variances
-from conecheck.derivations.vectors import det
 from conecheck.verify.proofs.registry import Step, Steps, euler, named, plain, proof
 
 m, p, rest, D = sp.symbols("m p rest D", positive=True)

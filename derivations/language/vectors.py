@@ -1,0 +1,113 @@
+"""Vectors and matrices of any size. A parameter that holds one is a plain symbol.
+
+Indices start at 1, as in the papers.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Dummy, Eq, Expr
+
+from conecheck.derivations.language.nodes import Node, Over, Piecewise, defined
+
+
+class vector(Node):
+    """A vector from its entries, or a matrix from its rows."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return rf"\left({', '.join(printer._print(part) for part in self.args)}\right)"
+
+
+class entry(Node):
+    """entry(v, i) of a vector; entry(M, i) is a row and entry(M, i, j) an element."""
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        whole, *indices = (printer._print(part) for part in self.args)
+        text = f"{{{whole}}}_{{{','.join(indices)}}}"
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+
+class size(Node):
+    """The number of entries of a vector, or of rows of a matrix."""
+
+    nargs = 1
+    tex = r"\dim #1"
+
+
+class inverse(Node):
+    """The inverse of a matrix."""
+
+    nargs = 1
+    tex = r"{#1}^{-1}"
+
+
+class inverse_sqrt(Node):
+    """The symmetric inverse square root of a positive definite matrix."""
+
+    nargs = 1
+    tex = r"{#1}^{-1/2}"
+
+
+class det(Node):
+    """The determinant."""
+
+    nargs = 1
+    tex = r"\left|#1\right|"
+
+
+def over(operation: str, term: Callable[[Expr], Any], last: Any, first: Any = 1) -> Expr:
+    """The sum, product, max, min or list of term(i), i = first ... last."""
+    i = Dummy(term.__code__.co_varnames[0])
+    return Over(operation, term(i), i, first, last)
+
+
+def total(term: Callable[[Expr], Any], last: Any, first: Any = 1) -> Expr:
+    return over("sum", term, last, first)
+
+
+def listed(term: Callable[[Expr], Any], last: Any, first: Any = 1) -> Expr:
+    return over("list", term, last, first)
+
+
+def square(term: Callable[[Expr, Expr], Any], n: Any) -> Expr:
+    """The n by n matrix with entries term(i, j)."""
+    return listed(lambda i: listed(lambda j: term(i, j), n), n)
+
+
+@defined(r"{#1}'#2")
+def dot(x: Expr, y: Expr) -> Expr:
+    """The inner product."""
+    return total(lambda i: entry(x, i) * entry(y, i), size(x))
+
+
+@defined(r"#1\,#2")
+def times(M: Expr, x: Expr) -> Expr:
+    """A matrix times a vector."""
+    return listed(lambda i: dot(entry(M, i), x), size(M))
+
+
+@defined(r"\left(#1\right) #2")
+def scaled(c: Expr, x: Expr) -> Expr:
+    """A number times a vector."""
+    return listed(lambda i: c * entry(x, i), size(x))
+
+
+@defined(r"J_{#1}")
+def ones(n: Expr) -> Expr:
+    """The vector of n ones."""
+    return listed(lambda i: 1, n)
+
+
+@defined(r"I_{#1}")
+def identity(n: Expr) -> Expr:
+    """The identity matrix."""
+    return square(lambda i, j: Piecewise((1, Eq(i, j)), (0, True)), n)
+
+
+def quadratic(x: Expr, M: Expr) -> Expr:
+    """x'Mx."""
+    return dot(x, times(M, x))
+
+
+def sum_of(x: Expr) -> Expr:
+    return total(lambda i: entry(x, i), size(x))

@@ -1,0 +1,1 @@
+"""Designs, fits and constraints, which every kind of test builds on."""

@@ -1,0 +1,136 @@
+"""Tests that groups are alike, against an order of their means or their variances."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from conecheck.derivations.language.errors import InputError
+from conecheck.inference import regression, shirahata_tests
+from conecheck.inference.models.cones import Cone
+from conecheck.inference.models.fits import Fit
+from conecheck.inference.models.hypotheses import in_words
+from conecheck.inference.results import Analysis
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Means and sums of squares are in units of `unit`, so that no scale overflows."""
+
+    names: list[str]
+    n: np.ndarray
+    means: np.ndarray
+    squares: np.ndarray
+    unit: float
+
+    @classmethod
+    def of(cls, y: np.ndarray, codes: np.ndarray, names: list[str]) -> "Groups":
+        unit = float(np.abs(y).max()) or 1.0
+        n, scaled = np.bincount(codes), y / unit
+        means = np.bincount(codes, scaled) / n
+        means += np.bincount(codes, scaled - means[codes]) / n
+        return cls(names, n, means, np.bincount(codes, (scaled - means[codes]) ** 2), unit)
+
+    def digits(self, squares: float, count: int) -> int:
+        return int(np.clip(15 + np.log10(squares / count) / 2, 1, 12))
+
+
+def falling_order(cone: Cone, names: list[str]) -> list[int] | None:
+    """The groups from greatest to least if the order is simple, and None for another tree."""
+    for constraint, row, constant in zip(cone.constraints, cone.A, cone.c, strict=True):
+        if constraint.is_equality or constant or sorted(row[row != 0]) != [-1, 1]:
+            raise InputError(
+                f"{constraint} does not order two groups; `conecheck test regression` takes it"
+            )
+    if len(cone.A) < len(names) - 1:
+        absent = [name for name, column in zip(names, cone.A.T, strict=True) if not column.any()]
+        raise InputError(
+            "the order must link all the groups"
+            + f"; it leaves out {', '.join(absent)}" * bool(absent)
+        )
+    below = dict(zip(cone.A.argmax(axis=1).tolist(), cone.A.argmin(axis=1).tolist(), strict=True))
+    chain = list(set(below) - set(below.values()))[:1]
+    while chain[-1] in below:
+        chain.append(below[chain[-1]])
+    return chain if len(chain) == len(names) else None
+
+
+def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
+    chain, m, S2 = (
+        falling_order(cone, groups.names),
+        int(groups.n.sum()) - len(groups.n),
+        groups.squares.sum(),
+    )
+    if m < 1 or S2 < 1e-26:
+        raise InputError(
+            "no group has two observations that differ, so the variance cannot be estimated"
+        )
+    s = np.sqrt(S2 / m) * groups.unit
+    fit = Fit(
+        groups.means * groups.unit, np.diag(s / np.sqrt(groups.n)), s, m, groups.digits(S2, m)
+    )
+    found = regression.analyse(fit, cone, groups.names)
+    null, ordered = (
+        "the means are equal",
+        f"the means are in this order, and not all equal: {in_words(cone.constraints)}",
+    )
+    by_name = {test.name: replace(test, null=null) for test in found.tests}
+    found.title, found.tests = (
+        "Ordered means",
+        [
+            replace(by_name["lr"], name="bartholomew", alternative=ordered),
+            replace(by_name["f-bar"], alternative=ordered),
+        ],
+    )
+    if chain and len(chain) <= shirahata_tests.MAX_GROUPS:
+        found.tests += shirahata_tests.for_means(
+            groups.n[chain], groups.means[chain], S2, draws, seed, null, ordered
+        )
+    else:
+        found.notes.append(
+            f"Shirahata's tests need a simple order of at most {shirahata_tests.MAX_GROUPS} groups."
+        )
+    found.tests.append(replace(by_name["f"], alternative="the means are not all equal"))
+    found.tables["estimates"] = [
+        {
+            "group": row["coefficient"],
+            "n": int(n),
+            "mean": row["unrestricted"],
+            "restricted": row["restricted"],
+        }
+        for row, n in zip(found.tables["estimates"], groups.n, strict=True)
+    ]
+    return found
+
+
+def of_variances(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
+    chain = falling_order(cone, groups.names)
+    if not chain or len(chain) > shirahata_tests.MAX_GROUPS:
+        raise InputError(
+            "the tests of variances need a simple order of at most "
+            f"{shirahata_tests.MAX_GROUPS} groups"
+        )
+    for name, n, squares in zip(groups.names, groups.n, groups.squares, strict=True):
+        if n < 2 or squares < 1e-28:
+            raise InputError(
+                f"group {name} is too small for its variance: it needs two observations that differ"
+            )
+    variances = groups.squares / (groups.n - 1)
+    ordered = f"the variances are in this order, and not all equal: {in_words(cone.constraints)}"
+    tests = shirahata_tests.for_variances(
+        groups.n[chain], variances[chain], draws, seed, "the variances are equal", ordered
+    )
+    rows = [
+        {
+            "group": groups.names[i],
+            "n": int(groups.n[i]),
+            "standard_deviation": np.sqrt(variances[i]) * groups.unit,
+        }
+        for i in chain
+    ]
+    return Analysis(
+        "Ordered variances",
+        tests,
+        {"estimates": rows},
+        list(cone.notes),
+        groups.digits(variances.min(), 1),
+    )

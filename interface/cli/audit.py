@@ -1,0 +1,62 @@
+"""conecheck audit"""
+
+import shlex
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from conecheck import writing
+from conecheck.cli.common import Output, file_options, named_values
+from conecheck.cli.parser import command, reading
+
+REPORTS = ("html", "csv", "latex")
+PASSED_ON = ("digits", "engine", "jobs", "formula", "expr", "solve", "between", "across", "scale")
+
+
+def declare(group: Any) -> None:
+    parser = command(
+        group,
+        "audit",
+        run,
+        "Compute every cell of printed tables, and judge what was printed",
+        "audit hillier.table3 --digits 50",
+        "audit table.csv --formula hillier.critical2 --across m --set alpha=0.05",
+        'audit table.csv --expr "chi2_sf(c, df) = alpha" --solve c',
+    )
+    add = parser.add_argument
+    add("words", nargs="*", metavar="PAPER|TABLE|FILE", help="default: all that is bundled")
+    add("--digits", type=int, default=20, help="significant digits of each value (default 20)")
+    add("--engine", choices=["arb", "mpmath"], default="arb", help="only arb proves (default)")
+    add("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+    add("--strict", action="store_true", help="exit 1 if a cell differs")
+    add("--html", metavar="FILE", help="write a report that works offline")
+    add("--csv", metavar="FILE", help="write every cell with its true value")
+    add("--latex", metavar="FILE", help="write the corrected tables")
+    add = parser.add_argument_group("your own table").add_argument
+    add("--formula", metavar="ID", help="the formula that it tabulates")
+    add("--expr", help='or an expression, or an equation "LHS = RHS"')
+    add("--solve", metavar="NAME", help="the unknown of the equation")
+    add("--between", metavar="LOW,HIGH", help="where to look for it (default: anywhere)")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="fix a parameter")
+    add("--across", metavar="NAME", help="read a grid whose columns are values of NAME")
+    add("--scale", metavar="FACTOR", help="the table prints the value times this")
+    add("--draws", type=int, metavar="N", help="the table was simulated with N draws a cell")
+    reading(parser)
+
+
+def run(args: Namespace) -> Output:
+    from conecheck.api.audits import audit
+
+    paths = {kind: path for kind in REPORTS if (path := getattr(args, kind)) is not None}
+    writing.check_destinations(list(paths.values()))
+    result = audit(
+        *args.words,
+        set=named_values(args.set, args),
+        draws=args.draws,
+        progress=True,
+        **{name: getattr(args, name) for name in PASSED_ON},
+        **file_options(args),
+    )
+    result = replace(result, _command=shlex.join(["conecheck", *args.argv]))
+    writing.write({path: getattr(result, f"to_{kind}")() for kind, path in paths.items()})
+    return Output(repr(result), result.to_dict(), args.strict and result.counts["differs"] > 0)

@@ -1,0 +1,36 @@
+"""The list of commands, and the reading of a command line."""
+
+import argparse
+import re
+
+from conecheck import __version__
+from conecheck.cli import audit, errata, evaluate, export, listing, plans, show, test, verify
+from conecheck.cli.parser import Parser
+from conecheck.derivations.language.errors import InputError
+
+
+def build() -> Parser:
+    parser = Parser(
+        prog="conecheck",
+        description="Checked formulas and tables for one-sided and order-restricted tests.",
+        epilog="Exit 0: done. Exit 1: a check failed. Exit 2: bad input. Exit 70: our fault.",
+    )
+    parser.add_argument("--version", action="version", version=f"conecheck {__version__}")
+    group = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for module in (audit, evaluate, listing, show, errata, verify, export, test, plans):
+        module.declare(group)
+    return parser
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    """Flags may stand anywhere among the other words."""
+    parser = build()
+    args, rest = parser.parse_known_args(words or ["--help"])
+    if rest and (not hasattr(args, "words") or any(re.match("-.", word) for word in rest)):
+        raise InputError(
+            f"unrecognized arguments: {' '.join(rest)} (see `conecheck {words[0]} --help`)"
+        )
+    if rest:
+        args.words += rest
+    args.argv = words
+    return args

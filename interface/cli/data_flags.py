@@ -1,0 +1,53 @@
+"""What the commands that work on data share. A flag that is left out keeps Python's default."""
+
+import argparse
+from argparse import Namespace
+from typing import Any
+
+from conecheck.cli.common import value
+from conecheck.cli.parser import Parser
+
+MATRIX = "as [[1,0.5],[0.5,1]] or @file"
+PLUMBING = ("json", "run", "argv", "command", "kind")
+MATRICES = ("V", "V0", "covariance")
+VECTORS = ("theta", "effect", "means", "allocation", "interval")
+
+
+def kinds(group: Any, name: str, summary: str) -> Any:
+    """A command that is followed by its kind."""
+    parser = group.add_parser(name, help=summary, description=summary)
+    return parser.add_subparsers(dest="kind", metavar="KIND", required=True)
+
+
+def joined(separator: str) -> type[argparse.Action]:
+    """The action of a flag that holds a list. If it is repeated, every part counts."""
+
+    class Joined(argparse.Action):
+        def __call__(self, parser: Any, args: Any, text: Any, flag: Any = None) -> None:
+            before = getattr(args, self.dest)
+            setattr(args, self.dest, text if before is None else before + separator + text)
+
+    return Joined
+
+
+def keep_case(parser: Parser) -> None:
+    parser.add_argument(
+        "--keep-case", action="store_true", help="groups a and A, or 1.1 and 1.10, are different"
+    )
+
+
+def covariance(parser: Parser) -> None:
+    either = parser.add_mutually_exclusive_group(required=True)
+    either.add_argument("--V", metavar="MATRIX", help=f"one row's known covariance, {MATRIX}")
+    either.add_argument("--V0", metavar="MATRIX", help="the same, known up to a constant")
+
+
+def keywords(args: Namespace) -> dict[str, Any]:
+    """Each flag is the Python keyword of the same name."""
+    given = {key: x for key, x in vars(args).items() if key not in PLUMBING and x is not None}
+    for key in given.keys() & {*MATRICES, *VECTORS}:
+        text = given[key].strip()
+        if key in VECTORS and not text.startswith(("[", "@")):
+            text = f"[{text}]"
+        given[key] = value(text, args)
+    return given

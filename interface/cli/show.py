@@ -1,0 +1,50 @@
+"""conecheck show"""
+
+from argparse import Namespace
+from textwrap import indent
+from typing import Any
+
+from conecheck.cli.common import Output
+from conecheck.cli.parser import command
+
+
+def declare(group: Any) -> None:
+    summary = "Show a formula with its domain, source, corrections and proofs"
+    parser = command(group, "show", run, summary, "show hillier.power2")
+    parser.add_argument("id", metavar="ID")
+
+
+def run(args: Namespace) -> Output:
+    from conecheck.api.errata import example_call
+    from conecheck.derivations import catalogue
+    from conecheck.derivations.language import printing
+    from conecheck.verify.proofs.registry import proofs
+
+    formula = catalogue.find(args.id)
+    lines = printing.text_lines(f"{formula.id}({', '.join(formula.names)})", formula.expr)
+    sections = {
+        "Formula": lines,
+        "Domain": formula.conditions(),
+        "Corrections to our copy": [*(e.reason for e in formula.errata), *formula.remarks],
+        "Proofs": [line for p in proofs() if formula.id in p.about for line in p.lines()],
+        "Example": [example_call(formula)],
+    }
+    document = {
+        "id": formula.id,
+        "title": formula.title,
+        "citation": formula.citation,
+        "parameters": formula.names,
+        "expression": lines,
+        "latex": [
+            " = ".join(sides)
+            for sides in printing.latex_lines(printing.latex_name(formula.id), formula.expr)
+        ],
+        "domain": sections["Domain"],
+        "corrections": sections["Corrections to our copy"],
+        "proofs": sections["Proofs"],
+        "example": example_call(formula),
+    }
+    shown = (
+        f"{name}\n{indent(chr(10).join(body), '  ')}" for name, body in sections.items() if body
+    )
+    return Output("\n\n".join([f"{formula.title}\n{formula.citation}", *shown]), document)

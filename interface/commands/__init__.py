@@ -1,1 +1,0 @@
-"""One module a command. `run(args)` returns an Output."""

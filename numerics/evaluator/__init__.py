@@ -1,0 +1,1 @@
+"""The walk of an expression, and the rule for each node."""

@@ -1,0 +1,1 @@
+"""A caller's text and arrays become exact values."""

@@ -1,0 +1,1 @@
+"""The audit of printed tables: cells, verdicts and slips."""

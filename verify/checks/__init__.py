@@ -1,0 +1,1 @@
+"""The checks of our own formulas: the runner, comparisons, simulations and mutation."""

@@ -1,0 +1,1 @@
+"""The checks of code: what we export, and a user's own function or test."""

@@ -1,0 +1,120 @@
+"""Run exported code, and measure its error against the high-precision values."""
+
+import math
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from conecheck.derivations.language.errors import InputError
+from conecheck.derivations.language.formula import Formula
+from conecheck.numerics.export import accuracy, targets
+from conecheck.verify.code import drivers
+from conecheck.verify.code.implementations import ImplementationCheck, Run, Search
+from conecheck.verify.sampling.points import Point
+
+PATIENCE = 1800  # Seconds.
+SUFFIXES = {"c": ".c", "r": ".R", "numpy": ".py", "mpmath": ".py"}
+C_FLAGS = ("-std=c99", "-O2", "-Wall", "-Wextra", "-Werror")
+
+
+def runner(target: str) -> list[str]:
+    """The compiler or interpreter, or an error that says what to install."""
+    if target == "latex":
+        raise InputError("LaTeX is not code: there is nothing to check or test")
+    if target == "c":
+        named = shlex.split(os.environ.get("CC", ""))
+        for command in [named] if named else (["cc"], ["gcc"], ["clang"]):
+            if shutil.which(command[0]):
+                return command
+        raise InputError("checking C needs a C compiler: install gcc (apt install gcc), or set CC")
+    if target == "r" and not shutil.which("Rscript"):
+        raise InputError("checking R needs Rscript: install R (apt install r-base-core)")
+    return ["Rscript", "--vanilla"] if target == "r" else [sys.executable, "-B"]
+
+
+def can_run(target: str) -> bool:
+    try:
+        return bool(runner(target))
+    except InputError:
+        return False
+
+
+def search(
+    formula: Formula, examples: int, seed: int, tolerance: float, jobs: int | None
+) -> Search:
+    """Points across the domain with their true values, for code in any target."""
+    found = Search(formula, tolerance, accuracy.is_absolute(formula.working), jobs)
+    found.draw(examples, seed)
+    return found
+
+
+def _execute(command: Sequence[str | Path], folder: str, given: str = "") -> str:
+    """What the command prints."""
+    try:
+        done = subprocess.run(
+            command, cwd=folder, input=given, capture_output=True, text=True, timeout=PATIENCE
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"the exported code did not finish in {PATIENCE} s; use fewer --examples"
+        ) from None
+    if done.returncode:
+        raise InputError(f"the exported code did not run: {' '.join(done.stderr.split())[-400:]}")
+    return done.stdout
+
+
+def _answer(line: str) -> Any:
+    if line.startswith(("?", "!")):
+        return None if line.startswith("?") else line[1:].strip()
+    return np.array(line.replace("NA", "nan").split(), dtype=float).squeeze().tolist()
+
+
+@contextmanager
+def running(code: str, target: str, formula: Formula) -> Iterator[Run]:
+    """The formula's function in this code, run in its own language."""
+    command: list[str | Path] = [*runner(target), f"driver{SUFFIXES[target]}"]
+    driver = drivers.program(target, targets.function_name(formula.id), len(formula.names))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, f"exported{SUFFIXES[target]}").write_text(code, encoding="utf-8")
+        Path(folder, command[-1]).write_text(driver)
+        if target == "c":
+            _execute([*command, *C_FLAGS, "-o", "driver", "-lm"], folder)
+            command = [Path(folder, "driver")]
+
+        def run(asked: Sequence[Point]) -> list[Any]:
+            rows = ([0, *(x.get(name, math.inf) for name in formula.names)] for x in asked)
+            given = "".join(" ".join(float(x).hex() for x in row) + "\n" for row in rows)
+            return list(map(_answer, _execute(command, folder, given).splitlines()))
+
+        yield run
+
+
+def measure(code: str, target: str, points: Search) -> ImplementationCheck:
+    with running(code, target, points.formula) as run:
+        return points.judge(run)
+
+
+def evidence(points: Search, result: ImplementationCheck, seed: int) -> str:
+    """What the header of a checked file says."""
+    judged = [probe for probe in points.probes if probe.is_judged]
+    usual = sum(probe.is_usual for probe in judged)
+    ranges: dict[str, list[float]] = {}
+    for probe in judged:
+        for name, x in probe.point.items():
+            ranges.setdefault(name, []).append(x)
+    region = ", ".join(f"{min(xs)} <= {name} <= {max(xs)}" for name, xs in ranges.items())
+    return (
+        f"{'Checked' if result.passed else 'FAILED its check'} at {usual} points of the usual "
+        f"range and {len(judged) - usual} beyond it (seed {seed}), with {region or 'no input'}: "
+        f"worst {'absolute' if points.absolute else 'relative'} error {result.error:.1e}, "
+        f"tolerance {points.tolerance:g}. {result.left_out}"
+    )

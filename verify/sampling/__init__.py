@@ -1,0 +1,1 @@
+"""Points in a formula's domain, for every kind of check."""
