@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
+from types import ModuleType
 
 from conecheck.derivations.language.errors import unknown
 from conecheck.derivations.language.formula import Formula
@@ -52,12 +53,22 @@ PAPERS = {
 }
 
 
+def declared_in(module: ModuleType) -> list[Formula]:
+    """A module's formulas. Its `MEANINGS` serve for the parameters that they do not explain."""
+    shared = getattr(module, "MEANINGS", {})
+    found = [item for item in vars(module).values() if isinstance(item, Formula)]
+    for formula in found:
+        for name in shared.keys() & set(formula.names):
+            formula.meanings.setdefault(name, shared[name])
+    return found
+
+
 @cache
 def formulas_of(paper: str) -> dict[str, Formula]:
     """The formulas that a paper's modules declare, in the order of declaration."""
     modules = (import_module(f"conecheck.derivations.{name}") for name in PAPERS[paper].modules)
-    found = (item for module in modules for item in vars(module).values())
-    return {f.id: f for f in found if isinstance(f, Formula) and paper_of(f.id) == paper}
+    found = (formula for module in modules for formula in declared_in(module))
+    return {formula.id: formula for formula in found if paper_of(formula.id) == paper}
 
 
 def paper_of(id: str) -> str | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from conecheck.derivations.language.domains import Condition, Domain
-from conecheck.derivations.language.errors import InputError
+from conecheck.derivations.language.errors import InputError, unknown
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Formula:
 
     `fast` is an equal expression that is cheaper or safer to evaluate; `conecheck verify` ties
     the two together. `remarks` are faults in our copy that leave nothing to evaluate verbatim.
+    `meanings` says in a few words what each parameter is, by its name.
     """
 
     id: str
@@ -40,6 +41,7 @@ class Formula:
     errata: tuple[Erratum, ...] = ()
     remarks: tuple[str, ...] = ()
     fast: sp.Expr | None = None
+    meanings: dict[str, str] = field(default_factory=dict)
     names: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -54,6 +56,10 @@ class Formula:
             raise InputError(f"{self.id} has no domain for {', '.join(sorted(map(str, loose)))}")
         object.__setattr__(self, "parameters", dict(self.parameters))
         object.__setattr__(self, "names", tuple(symbol.name for symbol in self.parameters))
+        meanings = {str(name): text for name, text in self.meanings.items()}
+        for name in meanings.keys() - set(self.names):
+            raise unknown(f"parameter of {self.id}:", name, self.names)
+        object.__setattr__(self, "meanings", meanings)
 
     @property
     def working(self) -> sp.Expr:
