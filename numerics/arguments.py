@@ -18,7 +18,7 @@ from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.derivations.language.formula import Formula
 from conecheck.numerics.backends.balls import Balls
 from conecheck.numerics.backends.base import Unsettled
-from conecheck.numerics.backends.values import Value, deep, is_exact
+from conecheck.numerics.backends.values import Value, deep, is_exact, is_infinite
 from conecheck.numerics.evaluate import PRECISION_LOCK
 from conecheck.numerics.evaluator.domain_checks import CHECK_BITS, check
 from conecheck.numerics.evaluator.terms import lower
@@ -64,4 +64,5 @@ def bind(formula: Formula, given: Mapping[str, Any]) -> dict[sp.Symbol, Value]:
 
 def _is_lone(value: Value, domain: Domain) -> bool:
     """Whether a number was given for a vector that may have one entry."""
-    return isinstance(value, Fraction) and isinstance(domain, Vector) and not domain.length
+    is_number = isinstance(value, Fraction) or is_infinite(value)
+    return is_number and isinstance(domain, Vector) and not domain.length

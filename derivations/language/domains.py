@@ -1,7 +1,7 @@
 """Where a parameter may lie. Input checks, test strategies and exported guards come from here."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -12,7 +12,8 @@ class Real:
     """An interval. `ends` is "()", "[)", "(]" or "[]".
 
     `usual` is the range that checks draw most points from, and `edges` are hard values that they
-    also try. Neither restricts what a user may ask for.
+    also try. Neither restricts what a user may ask for. With `or_infinity`, +inf belongs to the
+    domain too. It does not otherwise, whatever `high` and `ends` are.
     """
 
     low: Any = -sp.oo
@@ -20,6 +21,7 @@ class Real:
     ends: str = "()"
     usual: tuple[float, float] | None = None
     edges: tuple[str, ...] = ()
+    or_infinity: bool = False
 
     def __post_init__(self) -> None:
         for name in ("low", "high"):  # As everywhere, 0.1 means 1/10.
@@ -27,12 +29,17 @@ class Real:
                 object.__setattr__(self, name, sp.Rational(str(end)))
 
     def limits(self, x: sp.Expr) -> list[sp.Rel]:
+        """What a finite x must satisfy."""
         below = sp.Ge if self.ends[0] == "[" else sp.Gt
         above = sp.Le if self.ends[1] == "]" else sp.Lt
         sides = [(below, sp.S(self.low)), (above, sp.S(self.high))]
         return [relation(x, end, evaluate=False) for relation, end in sides if end.is_finite]
 
     def describe(self, name: str) -> str:
+        finite = self._describe_finite(name)
+        return f"{finite}, or inf" if self.or_infinity else finite
+
+    def _describe_finite(self, name: str) -> str:
         low, high = sp.S(self.low), sp.S(self.high)
         left, right = ("<=" if end in "[]" else "<" for end in self.ends)
         if low.is_finite and high.is_finite:
@@ -49,8 +56,8 @@ class Integer(Real):
     low: Any = 0
     ends: str = "[]"
 
-    def describe(self, name: str) -> str:
-        return f"{super().describe(name)}, a whole number"
+    def _describe_finite(self, name: str) -> str:
+        return f"{super()._describe_finite(name)}, a whole number"
 
 
 @dataclass(frozen=True)
@@ -79,7 +86,7 @@ class Covariance:
 
 @dataclass(frozen=True)
 class Optional:
-    """A parameter that may be left out. The expression then sees infinity."""
+    """A parameter that may be left out. The expression then sees infinity, which may be given."""
 
     of: Real
 
@@ -100,6 +107,7 @@ class Condition:
 
 CORRELATION = Real(-1, 1, usual=(-0.95, 0.95), edges=("-0.999999", "0", "0.999999"))
 DEGREES = Integer(1, 10**7, usual=(1, 60), edges=("1", "1000000"))
+DEGREES_OR_INFINITY = replace(DEGREES, or_infinity=True)
 LEVEL = Real(0, 1, usual=(0.002, 0.45), edges=("1e-30", "0.05"))
 HALF_LEVEL = Real(0, sp.Rational(1, 2), usual=(0.005, 0.4), edges=("1e-30", "0.499"))
 NONCENTRALITY = Real(0, 1000, "[]", usual=(0.1, 15), edges=("0", "200"))

@@ -19,7 +19,7 @@ from conecheck.derivations.language.domains import (
 from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.derivations.language.formula import Formula
 from conecheck.numerics.backends.base import Backend, Unsettled
-from conecheck.numerics.backends.values import Value, is_exact, leaves
+from conecheck.numerics.backends.values import Value, is_exact, is_infinite, leaves
 from conecheck.numerics.evaluator import cases, linear_algebra
 from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.terms import Term, lower
@@ -57,6 +57,10 @@ def _passes(scope: Scope, condition: Term) -> bool:
 def _check_number(scope: Scope, name: str, value: Value, domain: Real) -> None:
     if isinstance(value, tuple):
         raise InputError(f"{name} must be one number, not a vector")
+    if is_infinite(value):
+        if value > 0 and domain.or_infinity:
+            return
+        raise InputError(f"{name} = {value} is not a finite number: {domain.describe(name)}")
     if not is_exact(value) and scope.backend.size(value) == math.inf:
         raise InputError(f"{name} is not a finite real number")
     x, limits = _limits(domain)
@@ -73,6 +77,8 @@ def check_covariance(backend: Backend, name: str, rows: Value) -> None:
         raise InputError(f"{name} is not square: it has {len(rows)} rows of {lengths} entries")
     if len(rows) > MAX_DIMENSION:
         raise InputError(f"{name} has {len(rows)} rows; the limit is {MAX_DIMENSION}")
+    if any(map(is_infinite, leaves(rows))):
+        raise InputError(f"{name} is not finite")
     longest = max(getattr(x, "denominator", 1).bit_length() for x in leaves(rows))
     with ctx.workprec(CHECK_BITS + 8 * len(rows) + 2 * longest):
         matrix = linear_algebra.balls(backend, rows)
@@ -90,7 +96,9 @@ def check_covariance(backend: Backend, name: str, rows: Value) -> None:
 def _check_parameter(scope: Scope, name: str, value: Value, domain: Domain) -> int | None:
     """Raise if the value is outside the domain. Return the dimension p that it implies."""
     if isinstance(domain, Optional):
-        return None if value is math.inf else _check_parameter(scope, name, value, domain.of)
+        if is_infinite(value) and value > 0:
+            return None
+        return _check_parameter(scope, name, value, domain.of)
     if isinstance(domain, Covariance):
         check_covariance(scope.backend, name, value)
         return len(value)

@@ -25,7 +25,7 @@ DECADES = (2, 3, 8, 20, 300)  # A magnitude lies within one of these many decade
 
 def as_seen(point: Point) -> dict[str, Any]:
     """The exact values of the doubles that code is given, and not the nearby decimals."""
-    exact = np.frompyfunc(Fraction, 1, 1)
+    exact = np.frompyfunc(lambda x: x if x == math.inf else Fraction(x), 1, 1)
     return {name: exact(np.asarray(x).astype(object)) for name, x in point.items()}
 
 
@@ -41,11 +41,17 @@ def _ends(domain: Real) -> tuple[float, float]:
         if math.isinf(x):
             x = -inward * (2.0**53 if isinstance(domain, Integer) else HUGE)
         elif isinstance(domain, Integer):
-            x = math.ceil(inward * x) * inward + inward * (mark in "()" and x.is_integer())
+            is_excluded = mark in "()" and x.is_integer()
+            x = x + inward if is_excluded else math.ceil(inward * x) * inward
         elif mark in "()" or inward * (end - Fraction(x)) > 0:
             x = math.nextafter(x, inward * math.inf) if x else inward / HUGE
         found.append(x)
     return found[0], found[1]
+
+
+def _extremes(domain: Real) -> list[float | int]:
+    ends = [points.typed(end, domain) for end in _ends(domain)]
+    return [*ends, math.inf] if domain.or_infinity else ends
 
 
 def _magnitude(rng: np.random.Generator) -> float:
@@ -54,6 +60,8 @@ def _magnitude(rng: np.random.Generator) -> float:
 
 def _number(rng: np.random.Generator, domain: Real, others: list[float]) -> float | int:
     """An end, a step from an end or from 0, a declared edge, or a tie with another input."""
+    if domain.or_infinity and rng.integers(5) == 0:
+        return math.inf
     low, high = _ends(domain)
 
     def tie() -> float:
@@ -72,7 +80,7 @@ def _number(rng: np.random.Generator, domain: Real, others: list[float]) -> floa
         draw = kinds[rng.integers(len(kinds))]
         for x in (float(draw()) for _ in range(8)):
             if low <= x <= high:
-                return round(x) if isinstance(domain, Integer) else x
+                return points.typed(x, domain)
 
 
 def _value(rng: np.random.Generator, domain: Domain, usual: Any, others: list[float]) -> Any:
@@ -87,11 +95,14 @@ def _value(rng: np.random.Generator, domain: Domain, usual: Any, others: list[fl
 
 
 def _between(formula: Formula, start: Point, end: Point, share: float) -> Point:
-    """A point on the way from one to the other. Magnitudes change in equal ratios."""
+    """A point on the way from one to the other. Magnitudes change in equal ratios.
+
+    There is no way to or from infinity: such an input takes its last value at once.
+    """
 
     def part(name: str, domain: Domain) -> Any:
         x, y = (end | start)[name], end[name]
-        if np.array_equal(x, y):
+        if np.array_equal(x, y) or np.isinf(x).any() or np.isinf(y).any():
             return y
         inner = domain.of if isinstance(domain, Optional | Vector) else domain
         straight = np.asarray((1 - share) * x + share * y)
@@ -125,10 +136,10 @@ def sample(formula: Formula, usual: list[Point], count: int, seed: int) -> list[
     rng = points.generator(seed, f"{formula.id} corners")
     domains = dict(zip(formula.names, formula.parameters.values(), strict=True))
     ends = [
-        {name: int(end) if isinstance(domain, Integer) else end}
+        {name: end}
         for name, domain in domains.items()
         if isinstance(domain, Real)
-        for end in _ends(domain)
+        for end in _extremes(domain)
     ][: count // 2]
     found = []
     for number in range(count if domains else 0):
@@ -136,7 +147,8 @@ def sample(formula: Formula, usual: list[Point], count: int, seed: int) -> list[
         moved = start | (ends[number] if number < len(ends) else {})
         names = rng.permutation(formula.names)[: rng.integers(1, len(domains) + 1)].tolist()
         for name in names if number >= len(ends) else ():
-            others = [x for other, x in moved.items() if other != name and np.ndim(x) == 0]
+            scalars = [x for other, x in moved.items() if other != name and np.ndim(x) == 0]
+            others = list(filter(math.isfinite, scalars))
             moved[name] = _value(rng, domains[name], start.get(name), others)
         moved = {name: moved[name] for name in formula.names if name in moved}
         if not is_inside(formula, moved):

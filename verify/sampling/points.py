@@ -46,10 +46,16 @@ def edges_of(domain: Real) -> list[float]:
     return declared if domain.usual else declared + closed
 
 
+def typed(x: float, domain: Real) -> float | int:
+    """A whole number as an int. Infinity stays a float."""
+    return round(x) if isinstance(domain, Integer) and math.isfinite(x) else x
+
+
 def number(choose: Choose, domain: Real, edges: bool) -> float | int:
+    if domain.or_infinity and choose(0, 4) == 4:
+        return math.inf
     if edges and (hard := edges_of(domain)) and choose(0, 3) == 3:
-        value = hard[choose(0, len(hard) - 1)]
-        return int(value) if isinstance(domain, Integer) else value
+        return typed(hard[choose(0, len(hard) - 1)], domain)
     low, high = usual_range(domain)
     if isinstance(domain, Integer):
         return choose(math.ceil(low), math.floor(high))
@@ -62,9 +68,7 @@ def covariance(choose: Choose, p: int, edges: bool) -> np.ndarray:
     kind = choose(0, 7) if edges else 0
     if kind == 7:
         return np.where(np.eye(p, dtype=bool), 1, 0.999999)
-    L = np.array(
-        [[choose(7, 13) if i == j else choose(-6, 6) * (j < i) for j in range(p)] for i in range(p)]
-    )
+    L = np.tril([[choose(7, 13) if i == j else choose(-6, 6) for j in range(p)] for i in range(p)])
     scale = np.logspace(0, -8, p) if kind == 6 else np.ones(p)
     return (L @ L.T) / 100 * np.outer(scale, scale)
 
@@ -128,7 +132,9 @@ def example(formula: Formula, changes: str = "") -> Point:
     def converted(text: str, domain: Domain) -> Any:
         while isinstance(domain, Vector | Optional):
             domain = domain.of
-        value = np.array(exact(text)).astype(int if isinstance(domain, Integer) else float)
+        value = np.array(exact(text)).astype(float)
+        if isinstance(domain, Integer) and np.isfinite(value).all():
+            value = np.array(exact(text)).astype(int)
         return value if value.ndim else value.item()
 
     domains = dict(zip(formula.names, formula.parameters.values(), strict=True))
