@@ -28,7 +28,7 @@ from conecheck.numerics.backends.base import (
     Unsettled,
 )
 from conecheck.numerics.backends.multiprecision import Multiprecision
-from conecheck.numerics.backends.values import Value, deep, leaves
+from conecheck.numerics.backends.values import Value, deep, is_infinite, leaves
 from conecheck.numerics.evaluator.estimate import Estimate
 from conecheck.numerics.evaluator.terms import lower
 from conecheck.numerics.evaluator.walk import start, walk
@@ -73,6 +73,8 @@ class _Problem:
         try:
             with mp.workprec(backend.bits), ctx.workprec(backend.bits):
                 found = walk(backend, self.expr, self.inputs)
+                if any(map(is_infinite, leaves(found))):
+                    raise Undefined("the value is infinite")
                 return deep(lambda value: [value, backend.lift(value)], found)
         finally:
             self.work, self.final = backend.work, backend.final

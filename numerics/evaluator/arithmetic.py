@@ -10,7 +10,7 @@ import numpy as np
 
 from conecheck.numerics.backends.base import NOT_FINITE, Backend, Undefined, Unsettled
 from conecheck.numerics.backends.values import Ramp, Value, each, is_array, is_complex
-from conecheck.numerics.evaluator import recurrences
+from conecheck.numerics.evaluator import infinities, recurrences
 
 ZERO, HALF, ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 MAX_EXACT_BITS = 50_000
@@ -45,6 +45,8 @@ def add(backend: Backend, values: Sequence[Value]) -> Value:
     constant = sum(exact[1:], exact[0]) if exact else ZERO
     if not others:
         return constant
+    if infinities.are_among(backend, others):
+        return infinities.add(backend, values)
     if all(type(value) is Ramp for value in others):
         halves = reduce(np.add, (ramp.halves for ramp in others))
         return Ramp(constant + sum(ramp.start for ramp in others), halves)
@@ -61,6 +63,8 @@ def multiply(backend: Backend, values: Sequence[Value]) -> Value:
     constant = reduce(mul, exact) if exact else ONE
     if not others:
         return constant
+    if infinities.are_among(backend, others):
+        return infinities.multiply(backend, values)
     if len(others) == 1 and type(others[0]) is Ramp and (ramp := others[0].times(constant)):
         return ramp
     # Factors of one shape go together first, so that few products are taken over a whole grid.
@@ -87,6 +91,8 @@ def _exact_power(x: Fraction, y: Fraction) -> Fraction | None:
 
 
 def power(backend: Backend, x: Value, y: Value) -> Value:
+    if infinities.are_among(backend, (x, y)):
+        return infinities.power(backend, x, y)
     if type(y) is Fraction:
         if type(x) is Fraction and (exact := _exact_power(x, y)) is not None:
             return exact
@@ -103,6 +109,8 @@ def function(backend: Backend, name: str, *values: Value) -> Value:
             return EXACT[name](*values)
         if name in EXACT_AT and values[0] == EXACT_AT[name][0]:
             return EXACT_AT[name][1]
+    if infinities.are_among(backend, values):
+        return infinities.function(backend, name, *values)
     return backend.apply(name, *values)
 
 
@@ -139,6 +147,9 @@ def tail(backend: Backend, name: str, *values: Value) -> Value:
                 return recurrences.beta_ratios(backend, *at, *shapes)
             return recurrences.gamma_tails(backend, name, at[0], shapes[0])
         return each(lambda *scalars: backend.lift(tail(backend, name, *scalars)), *values)
+    if name != "beta_ratio" and infinities.are_among(backend, points):
+        _shape(backend, shapes[0])
+        return ONE if (points[0] > 0) == (name == "gamma_cdf") else ZERO
     if any(type(point) is not Fraction and backend.size(point) == math.inf for point in points):
         raise Unsettled(NOT_FINITE)
     shapes = tuple(_shape(backend, shape) for shape in shapes)

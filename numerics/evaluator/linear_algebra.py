@@ -9,7 +9,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.numerics.backends.base import Backend, BadInput, Unsettled
-from conecheck.numerics.backends.values import Value, deep, is_exact
+from conecheck.numerics.backends.values import Value, deep, is_exact, is_infinite, leaves
 from conecheck.numerics.evaluator import arithmetic
 from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.terms import Term
@@ -29,7 +29,9 @@ def balls(backend: Backend, value: Value) -> Value:
     """A value in Arb's numbers. Exact entries are converted directly."""
 
     def ball(x: Value) -> arb:
-        return arb(fmpq(x.numerator, x.denominator)) if type(x) is Fraction else backend.to_ball(x)
+        if type(x) is Fraction:
+            return arb(fmpq(x.numerator, x.denominator))
+        return arb(x) if is_infinite(x) else backend.to_ball(x)
 
     return deep(ball, value)
 
@@ -133,6 +135,8 @@ def algebra(scope: Scope, term: Term) -> Value:
     for row in _sequence(matrix):
         if not isinstance(row, tuple) or len(row) != len(matrix) or tuple in map(type, row):
             raise InputError(f"{term.op} needs a square matrix")
+    if any(type(x) is float and is_infinite(x) for x in leaves(matrix)):
+        raise InputError(f"{term.op} needs a finite matrix")
 
     def compute() -> Value:
         if is_exact(matrix) and term.op != "inverse_sqrt":

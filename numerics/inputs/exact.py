@@ -1,5 +1,6 @@
 """A caller's number, text or array as an exact value."""
 
+import math
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +16,12 @@ from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.derivations.language.guards import guarded
 from conecheck.numerics.backends.values import Value
 from conecheck.numerics.inputs import literals, parse
+
+# As floats, Decimals and the numbers of mpmath and SymPy print them.
+INFINITIES = {
+    **dict.fromkeys(("inf", "infinity", "oo"), math.inf),
+    **dict.fromkeys(("-inf", "-infinity", "-oo"), -math.inf),
+}
 
 
 def _from_text(text: str) -> Value:
@@ -33,7 +40,10 @@ def _from_text(text: str) -> Value:
 
 
 def exact(given: Any) -> Value:
-    """A Fraction, a constant SymPy expression or a tuple of them. The float 0.1 is 1/10."""
+    """A Fraction, ±math.inf, a constant SymPy expression or a tuple of them.
+
+    The float 0.1 is 1/10.
+    """
     if isinstance(given, str):
         return _from_text(given)
     if isinstance(given, sp.MatrixBase):
@@ -54,6 +64,8 @@ def exact(given: Any) -> Value:
         return literals.as_typed(given)
     if isinstance(given, float | np.floating | Decimal | mpf | sp.Number):
         if (value := parse.number(str(given))) is None:
+            if (infinity := INFINITIES.get(str(given).lstrip("+").lower())) is not None:
+                return infinity
             raise InputError(f"{given} is not a finite number")
         return value
     if hasattr(given, "__array__"):

@@ -23,7 +23,10 @@ MAX_DEPTH = 60
 MAX_EXPONENT = 10_000  # Of a written number, as in 1e-300, and of a written power.
 
 NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d+))?(%?)", re.ASCII)
-CONSTANTS = {"pi": sp.pi}
+FINITE_CONSTANTS = {"pi": sp.pi}
+INFINITY = ("inf", "Inf", "INF", "infinity", "Infinity", "INFINITY", "oo")
+CONSTANTS = FINITE_CONSTANTS | dict.fromkeys(INFINITY, sp.oo)
+INFINITY_SIGN = "infinity_"  # What ∞ is to Python's parser. No name of a user's stands in for it.
 _ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.gamma)
 
 _OURS: tuple[Any, ...] = (
@@ -74,7 +77,7 @@ def syntax(text: str) -> tuple[ast.expr, str]:
     """Python's syntax tree for the text, and the source that its positions refer to."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"an expression may have at most {MAX_LENGTH} characters")
-    source = " ".join(tidy(text).replace("^", "**").split())
+    source = " ".join(tidy(text).replace("^", "**").replace("∞", f" {INFINITY_SIGN} ").split())
     source = re.sub(r"\blambda\b", "lambda_", source)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -109,8 +112,12 @@ def _operation(op: ast.operator, left: sp.Expr, right: sp.Expr) -> sp.Expr | Non
         )
     if isinstance(op, ast.Sub):
         right, op = _operation(ast.Mult(), sp.S.NegativeOne, right), ast.Add()
+    if isinstance(op, ast.Mult) and left == -1 and right in (sp.oo, -sp.oo):
+        return -right
     combine = {ast.Add: sp.Add, ast.Mult: sp.Mul}.get(type(op))
-    return combine and combine(left, right, evaluate=left.is_Rational and right.is_Rational)
+    if combine is None:
+        return None
+    return combine(left, right, evaluate=left.is_Rational and right.is_Rational)
 
 
 class _Reader:
@@ -155,6 +162,8 @@ class _Reader:
     def name(self, name: str) -> sp.Expr:
         if name in self.names or name in CONSTANTS:
             return self.names.get(name, CONSTANTS.get(name))
+        if name == INFINITY_SIGN:
+            return sp.oo
         if name.lower() in ("nan", "inf", "infinity"):
             raise InputError(f"{name} is not a finite number")
         if name.startswith("_") or iskeyword(name):
