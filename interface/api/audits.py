@@ -1,11 +1,15 @@
 """`conecheck.audit` and its result."""
 
+from __future__ import annotations
+
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from decimal import Decimal
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from conecheck.api.progress import progress_bar
 from conecheck.derivations import catalogue
@@ -23,10 +27,20 @@ from conecheck.verify.audit.cells import Table
 from conecheck.verify.audit.judging import Cell
 from conecheck.verify.audit.tables import bundled
 
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import ArrayLike
+
+Number = str | float | Fraction | Decimal
+
 
 @dataclass(frozen=True, repr=False)
 class Audit:
-    """The audited cells. It prints as a summary, and renders as tables in a notebook."""
+    """The audited cells. It prints as a summary, and renders as tables in a notebook.
+
+    It is a sequence of its cells. `in` also finds a verdict or a table's id, so that
+    `"differs" in result` says whether any cell does.
+    """
 
     _parts: tuple[Audited, ...]
     digits: int
@@ -53,6 +67,14 @@ class Audit:
     def __len__(self) -> int:
         return len(self.cells)
 
+    def __getitem__(self, position: int) -> Cell:
+        return self.cells[position]
+
+    def __contains__(self, wanted: object) -> bool:
+        if isinstance(wanted, str):
+            return any(wanted in (cell.verdict, cell.table) for cell in self)
+        return wanted in self.cells
+
     def __repr__(self) -> str:
         return text.render(self._parts)
 
@@ -77,7 +99,7 @@ class Audit:
         """The corrected tables, as a LaTeX document."""
         return corrected.to_latex(self._parts)
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> pd.DataFrame:
         """A pandas DataFrame with a row for each cell. Numbers stay strings, with all digits."""
         import pandas as pd
 
@@ -95,7 +117,7 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
-def _from_frame(frame: Any, options: Options) -> sheets.Sheet:
+def _from_frame(frame: pd.DataFrame, options: Options) -> sheets.Sheet:
     import pandas as pd
 
     for name, column in frame.items():
@@ -129,26 +151,77 @@ def _tables(target: Any, settings: Settings, options: Options) -> list[Table]:
 
 
 def audit(
-    *targets: Any,
+    *targets: str | PathLike[str] | pd.DataFrame,
     digits: int = 20,
     engine: str = "arb",
     jobs: int | None = None,
     formula: str | Formula | None = None,
     expr: str | None = None,
     solve: str | None = None,
-    between: tuple[Any, Any] | str | None = None,
-    set: Mapping[str, Any] | None = None,
+    between: Sequence[Number] | str | None = None,
+    set: Mapping[str, Number | ArrayLike] | None = None,
     across: str | None = None,
-    scale: Any = None,
+    scale: Number | None = None,
     draws: int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     progress: bool = False,
 ) -> Audit:
-    """Audit papers, bundled tables, files or DataFrames; with no target, all that is bundled.
+    """Compute every cell of printed tables, and judge what was printed.
 
-    The options are those of `conecheck audit`, and are described in docs/auditing.md.
+    Parameters
+    ----------
+    *targets : str, path or DataFrame
+        Papers, bundled tables or files, with "-" for standard input. With none, all that is
+        bundled. A DataFrame holds its printed values as text, since trailing zeros count.
+    digits : int, default 20
+        Significant digits of each true value.
+    engine : {"arb", "mpmath"}, default "arb"
+        Only "arb" proves.
+    jobs : int, optional
+        Processes. By default all cores are used once the work is long enough.
+    formula : str or Formula, optional
+        What the table holds: an id of the catalogue, or a formula of your own.
+    expr : str, optional
+        In place of `formula`, an expression or an equation "LHS = RHS".
+    solve : str, optional
+        The unknown of the equation.
+    between : pair of numbers, optional
+        Where the unknown lies. By default, anywhere.
+    set : mapping, optional
+        The values of parameters that the table does not give.
+    across : str, optional
+        In a grid, the parameter whose values head the columns.
+    scale : number, optional
+        The table prints the value times this.
+    draws : int, optional
+        The cells are proportions of so many simulated draws.
+    encoding, decimal, sheet : str, optional
+        The text encoding, the decimal mark and a workbook's sheet, where the file leaves them open.
+    progress : bool, default False
+        Show a progress bar on standard error.
+
+    Returns
+    -------
+    Audit
+        A sequence of cells, each with its `printed` text, true `value` and `verdict`. Its `counts`
+        tally the verdicts, and its `notes` say how the table was read.
+
+    Raises
+    ------
+    InputError
+        If a file or an option cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> import conecheck, pandas as pd
+    >>> table = pd.DataFrame({"df": [10, 30], "0.05": ["1.812", "1.679"]})
+    >>> result = conecheck.audit(table, expr="t_sf(c, df) = alpha", solve="c", across="alpha")
+    >>> [(cell.printed, cell.value[:6], cell.verdict) for cell in result]
+    [('1.812', '1.8124', 'agrees'), ('1.679', '1.6972', 'differs')]
+    >>> "differs" in result
+    True
     """
     if formula is not None and (expr or solve):
         raise InputError("give either a formula or an expression, not both")
@@ -171,7 +244,8 @@ def audit(
     )
     found: list[Table] = []
     for table in every:
-        found += [] if table in found else [table]
+        if table not in found:
+            found.append(table)
     total = sum(len(table.entries) for table in found)
     with progress_bar(total, "cells", progress) as bar:
         cells = engine_of_audit.audit(found, digits, engine, jobs, bar.update)
