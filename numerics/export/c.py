@@ -10,6 +10,13 @@ from conecheck.numerics.export import statements as s
 from conecheck.numerics.export.language import ATOM, ELEMENTARY, SAME_NAME, Language, Text, wrapped
 
 
+def _initializer(values: Sequence[object]) -> str:
+    """C has no empty array."""
+    if not values:
+        return "{0}"
+    return "{" + ", ".join(map(str, values)) + "}"
+
+
 class C(Language):
     name = "c"
     comment = "//"
@@ -51,9 +58,8 @@ class C(Language):
         lines = [f"double {it.name};", ""]
         for number, (condition, body) in enumerate(it.cases):
             test = "" if condition is sp.true else f"if ({self.code(condition)}) "
-            lines[-1:] = self._braced(
-                f"{'} else ' * bool(number)}{test}".rstrip(), self._ending(body, f"{it.name} = @;")
-            )
+            opening = f"}} else {test}" if number > 0 else test
+            lines[-1:] = self._braced(opening.rstrip(), self._ending(body, f"{it.name} = @;"))
         return lines
 
     def length(self, it: s.Length) -> list[str]:
@@ -126,12 +132,13 @@ class C(Language):
         names = [f"{self.owner}_{name}" for name in it.functions]
         for name, body in zip(names, it.functions.values(), strict=True):
             lines = self._unpacked(given, body)
-            lines += [] if it.variable in s.mentioned(body) else [f"(void) {it.variable};"]
+            if it.variable not in s.mentioned(body):
+                lines.append(f"(void) {it.variable};")
             lines += self._ending(body, "return @;")
             opening = f"static double {name}(double {it.variable}, const double *with)"
             self.lifted += [*self._braced(opening, lines), ""]
         first = next(iter(it.functions))
-        lines = [f"const double {first}_inputs[] = {{{', '.join(map(str, given)) or 0}}};"]
+        lines = [f"const double {first}_inputs[] = {_initializer(given)};"]
         arguments = [
             names[0],
             f"{first}_inputs",
@@ -140,7 +147,7 @@ class C(Language):
             str(it.name),
         ]
         if it.method != "root":
-            lines += [f"const function {first}_marks[] = {{{', '.join([*names[1:], '0'])}}};"]
+            lines += [f"const function {first}_marks[] = {_initializer([*names[1:], 0])};"]
             arguments.insert(1, f"{first}_marks")
         return [*lines, f"double {it.name}[3];", f"{it.method}({', '.join(arguments)});"]
 
@@ -150,7 +157,7 @@ class C(Language):
         lines = self._unpacked(inputs, function.body) + self.statements(function.body.statements)
         lines += [f"*error = {promise.error};", f"return {function.body.value};"]
         checked = [
-            f"double with[] = {{{', '.join(map(str, inputs)) or 0}}};",
+            f"double with[] = {_initializer(inputs)};",
             f"return vouched({name}, with, {len(inputs)}, {promise.tolerance}, {promise.floor});",
         ]
         return [

@@ -39,19 +39,21 @@ BY_OTHERS = {
 def fraction_of(product: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr], bool]:
     """The factors above and below the line, in the order of the code, and whether it is negated."""
     top, bottom, negative = [], [], False
-    for factor in (queue := list(sp.Mul.make_args(product))):
+    queue = list(sp.Mul.make_args(product))
+    for factor in queue:
         if factor.is_Mul:
             queue += factor.args
         elif factor.is_Rational:
-            negative ^= bool(factor < 0)
-            top += [sp.Integer(abs(factor.p))] * (abs(factor.p) != 1)
-            bottom += [sp.Integer(factor.q)] * (factor.q != 1)
+            if factor < 0:
+                negative = not negative
+            if abs(factor.p) != 1:
+                top.append(sp.Integer(abs(factor.p)))
+            if factor.q != 1:
+                bottom.append(sp.Integer(factor.q))
+        elif factor.is_Pow and factor.exp == -1:
+            bottom.append(factor.base)
         elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
-            bottom.append(
-                factor.base
-                if factor.exp == -1
-                else sp.Pow(factor.base, -factor.exp, evaluate=False)
-            )
+            bottom.append(sp.Pow(factor.base, -factor.exp, evaluate=False))
         else:
             top.append(factor)
     return top, bottom, negative
@@ -64,7 +66,8 @@ class Language(ABC):
     in_doubles = True
     functions: ClassVar[dict[str, str]]  # From SymPy's names to the language's.
     constants: ClassVar[dict[sp.Basic, str]]
-    connectives = (" && ", " || ")
+    and_sign, or_sign = " && ", " || "
+    operand_binding = RELATION  # What binds less tightly is bracketed beside those signs.
     power_sign = "**"
 
     @abstractmethod
@@ -91,18 +94,14 @@ class Language(ABC):
 
     def comments(self, text: str) -> list[str]:
         """Any text as comment lines. Nothing in it can end the comment or join the next line."""
-        safe = "".join(c if c.isprintable() or c == "\n" else " " for c in text).replace(
-            "??", "? ? "
-        )
-        paragraphs = (
-            textwrap.wrap(p, WIDTH - 4, subsequent_indent="  " * p.startswith(" ") * 2) or [""]
-            for p in safe.split("\n")
-        )
-        return [
-            f"{self.comment} {line}{' .' * line.endswith(chr(92))}".rstrip()
-            for p in paragraphs
-            for line in p
-        ]
+        printable = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+        lines = []
+        for paragraph in printable.replace("??", "? ? ").split("\n"):  # C's trigraphs begin so.
+            hanging = "    " if paragraph.startswith(" ") else ""
+            for line in textwrap.wrap(paragraph, WIDTH - 4, subsequent_indent=hanging) or [""]:
+                ending = " ." if line.endswith("\\") else ""
+                lines.append(f"{self.comment} {line}{ending}".rstrip())
+        return lines
 
     def string(self, text: str) -> str:
         return json.dumps("".join(c if " " <= c <= "~" else "?" for c in text))
@@ -118,11 +117,9 @@ class Language(ABC):
         return str(n) if abs(n) < 2**31 else repr(float(n))
 
     def fraction(self, p: int, q: int) -> Text:
-        return (
-            (repr(p / q), ATOM)
-            if q in (2, 4) or max(p, q) > 2**53
-            else (f"{float(p)!r} / {self.integer(q)}", PRODUCT)
-        )
+        if q in (2, 4) or max(p, q) > 2**53:
+            return repr(p / q), ATOM
+        return f"{float(p)!r} / {self.integer(q)}", PRODUCT
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Text:
         return f"{self.code(base, ATOM)}{self.power_sign}{self.code(exponent, ATOM)}", POWER
@@ -139,22 +136,19 @@ class Language(ABC):
             return repr(float(expr)), SUM if expr < 0 else ATOM
         if expr.is_Number:
             number = sp.Rational(literals.short_decimal(expr) if expr.is_Float else expr)
-            text = (
-                (self.integer(abs(number.p)), ATOM)
-                if number.q == 1
-                else self.fraction(abs(number.p), number.q)
-            )
+            if number.q == 1:
+                text = self.integer(abs(number.p)), ATOM
+            else:
+                text = self.fraction(abs(number.p), number.q)
             return (f"-{text[0]}", SUM) if number < 0 else text
         if expr.is_Add:
             return self._sum(expr)
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
             return self._product(expr)
+        if expr.is_Pow and expr.exp == sp.S.Half:
+            return self.call(self.functions["sqrt"], expr.base)
         if expr.is_Pow:
-            return (
-                self.call(self.functions["sqrt"], expr.base)
-                if expr.exp == sp.S.Half
-                else self.power(*expr.args)
-            )
+            return self.power(*expr.args)
         if expr.is_Relational:
             return f"{self.code(expr.lhs, SUM)} {expr.rel_op} {self.code(expr.rhs, SUM)}", RELATION
         if op in ("And", "all_of", "Or", "any_of"):
@@ -169,26 +163,25 @@ class Language(ABC):
             return self.call(
                 self.functions[op], expr.args[0], expr.func(*expr.args[1:], evaluate=False)
             )
-        return (
-            self.call(self.functions[op], *expr.args)
-            if op in self.functions
-            else self._text(BY_OTHERS[op](*expr.args))
-        )
+        if op in self.functions:
+            return self.call(self.functions[op], *expr.args)
+        return self._text(BY_OTHERS[op](*expr.args))
 
     def logic(self, is_or: bool, parts: tuple[sp.Basic, ...]) -> Text:
-        return self.connectives[is_or].join(
-            self.code(part, RELATION) for part in parts
-        ), OR if is_or else AND
+        texts = [self.code(part, self.operand_binding) for part in parts]
+        if is_or:
+            return self.or_sign.join(texts), OR
+        return self.and_sign.join(texts), AND
 
     def _sum(self, expr: sp.Add) -> Text:
-        terms = [
-            self.code(term, SUM) for term in sorted(expr.args, key=lambda term: term.is_Number)
-        ]
-        if first := next((term for term in terms if not term.startswith("-")), None):
-            terms.insert(0, terms.pop(terms.index(first)))
-        return terms[0] + "".join(
-            f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in terms[1:]
-        ), SUM
+        """Numbers go last, and the first term that has no minus sign goes first."""
+        in_order = sorted(expr.args, key=lambda term: term.is_Number)
+        terms = [self.code(term, SUM) for term in in_order]
+        leader = next((at for at, term in enumerate(terms) if not term.startswith("-")), 0)
+        text = terms.pop(leader)
+        for term in terms:
+            text += f" - {term[1:]}" if term.startswith("-") else f" + {term}"
+        return text, SUM
 
     def _product(self, expr: sp.Expr) -> Text:
         top, bottom, negative = fraction_of(expr)
@@ -196,7 +189,10 @@ class Language(ABC):
         if all(factor.is_Integer for factor in top):  # Whole numbers must not divide as such.
             text = self.real(text)
         under = " * ".join(self.code(factor, POWER) for factor in bottom)
-        text += f" / ({under})" if len(bottom) > 1 else f" / {under}" * len(bottom)
+        if len(bottom) > 1:
+            text += f" / ({under})"
+        elif bottom:
+            text += f" / {under}"
         return (f"-{text}", SUM) if negative else (text, PRODUCT)
 
     def real(self, whole: str) -> str:
@@ -209,9 +205,13 @@ def wrapped(line: str, continuation: str) -> list[str]:
     while len(line) > WIDTH and '"' not in line[: WIDTH + 1]:
         depth, places = 0, []
         for at, char in enumerate(line[:WIDTH]):
-            depth += (char in "([{") - (char in ")]}")
-            if char == " " and at > len(margin) + 20 and line[at - 1] in "+-*/,&|":
-                places.append((-depth - (line[at - 1] in "*/") / 2 + at / 80, at))
+            if char in "([{":
+                depth += 1
+            elif char in ")]}":
+                depth -= 1
+            elif char == " " and at > len(margin) + 20 and line[at - 1] in "+-*/,&|":
+                tightness = depth + 0.5 if line[at - 1] in "*/" else depth
+                places.append((at / 80 - tightness, at))
         if not places:
             break
         at = max(places)[1]

@@ -61,11 +61,10 @@ def source(formulas: Sequence[Formula]) -> str:
         ]
         body += _equation(left, formula.expr)
         for number, (name, meaning) in enumerate(printing.glossary(formula.expr)):
-            body += ["where"] * (number == 0) + _equation(printing.latex(name), meaning)
+            if number == 0:
+                body.append("where")
+            body += _equation(printing.latex(name), meaning)
         body += ["", rf"\emph{{Domain:}} {escape('; '.join(formula.conditions()))}.", ""]
-        body += [
-            line
-            for e in formula.errata
-            for line in (rf"\emph{{Correction to our copy:}} {escape(e.reason)}", "")
-        ]
+        for erratum in formula.errata:
+            body += [rf"\emph{{Correction to our copy:}} {escape(erratum.reason)}", ""]
     return document(body)

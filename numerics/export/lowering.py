@@ -52,9 +52,11 @@ def _is_simple(expr: sp.Basic) -> bool:
 
 def _count_uses(expr: sp.Basic, counts: Counter[sp.Basic]) -> None:
     """The parts of a repeated subexpression are computed once, and so are counted once."""
-    for node in (queue := [expr]):
+    queue = [expr]
+    for node in queue:
         counts[node] += 1
-        queue += node.args if counts[node] == 1 else ()
+        if counts[node] == 1:
+            queue += node.args
 
 
 class Builder:
@@ -96,7 +98,8 @@ class Builder:
         return sp.Symbol(name)
 
     def _assigned(self, value: sp.Expr, block: Block, wish: str) -> sp.Symbol:
-        block.statements.append(s.Assign(name := self.fresh(wish), value))
+        name = self.fresh(wish)
+        block.statements.append(s.Assign(name, value))
         return name
 
     def body(self, expr: sp.Basic, block: Block) -> Body:
@@ -147,7 +150,8 @@ class Builder:
         if isinstance(expr, Defined):
             # Inside a series, writing a function out lets a recurrence compute its incomplete beta.
             if block.is_series and (climbing := self._climbing(expr, block)):
-                _count_uses(inside := expr.definition(), self.repeats)
+                inside = expr.definition()
+                _count_uses(inside, self.repeats)
                 block.known |= {call: self.lower(call, block) for call in climbing}
                 return self.lower(inside, block)
             return helper(
@@ -158,7 +162,8 @@ class Builder:
         args = self._factors(expr, block) if expr.is_Mul else expr.args
         plain = isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min)
         joined = {sp.And: all_of, sp.Or: s.any_of}.get(expr.func, expr.func)
-        return joined(*(self.lower(x, block) for x in args), **{"evaluate": False} if plain else {})
+        options = {"evaluate": False} if plain else {}
+        return joined(*(self.lower(x, block) for x in args), **options)
 
     def _factors(self, product: sp.Mul, block: Block) -> list[sp.Expr]:
         """In a series, the factors are gathered by the indices that they depend on."""
@@ -185,13 +190,15 @@ class Builder:
         (index,), (*fixed, b), outside = block.bound, call.args, block.parent
         assert outside is not None
         arguments = [self.lower(x, outside) for x in (*fixed, b.subs(index, 0), b.diff(index))]
-        outside.statements.append(s.Ladder(ladder := self.fresh("betas"), arguments))
-        block.statements.append(s.Climb(name := self.fresh("beta"), ladder))
+        ladder, name = self.fresh("betas"), self.fresh("beta")
+        outside.statements.append(s.Ladder(ladder, arguments))
+        block.statements.append(s.Climb(name, ladder))
         return name
 
     def _piecewise(self, expr: sp.Basic, block: Block, wish: str | None) -> sp.Symbol:
         cases = self._cases([case.args for case in expr.args], block)
-        block.statements.append(s.Choose(name := self.fresh(wish or "value"), cases))
+        name = self.fresh(wish or "value")
+        block.statements.append(s.Choose(name, cases))
         return name
 
     def _cases(
@@ -202,9 +209,11 @@ class Builder:
         case = self.lower(condition, block), self.body(value, Block(block, {}, conditional=True))
         if condition is sp.true:
             return [case]
-        rest = self._cases(others, otherwise := Block(block, {}, conditional=True))
+        otherwise = Block(block, {}, conditional=True)
+        rest = self._cases(others, otherwise)
         if otherwise.statements:
-            otherwise.statements.append(s.Choose(name := self.fresh("value"), rest))
+            name = self.fresh("value")
+            otherwise.statements.append(s.Choose(name, rest))
             rest = [(sp.true, Body(otherwise.statements, name))]
         return [case, *rest]
 
@@ -288,9 +297,8 @@ class Builder:
         start, stop = (self.lower(x, block) for x in (first, last + 1))
         inner = Block(block, {index: self.fresh(index.name)})
         body = self.body(term, inner)
-        block.statements.append(
-            s.Sum(name := self.fresh(wish or "total"), inner.known[index], start, stop, body, True)
-        )
+        name = self.fresh(wish or "total")
+        block.statements.append(s.Sum(name, inner.known[index], start, stop, body, ragged=True))
         return name
 
     def _solve(
@@ -304,8 +312,9 @@ class Builder:
     ) -> sp.Symbol:
         """The limits are lowered already. A landmark may not exist where its case is not taken."""
         variable, bodies = self.fresh(x.name), {}
+        subject = "equation" if method == "root" else "integrand"
         for at, function in enumerate(functions):
-            kind = "landmark" if at else "equation" if method == "root" else "integrand"
+            kind = subject if at == 0 else "landmark"
             inner = Block(block, {x: variable}, conditional=at > 0)
             bodies[self.fresh(kind).name] = self.body(function, inner)
         name = self.fresh(f"{wish}_parts")
@@ -324,11 +333,10 @@ class Builder:
 
     def _integral(self, expr: Integral, block: Block, wish: str | None) -> sp.Symbol:
         f, x = expr.args[:2]
-        functions, limits = (
-            [f, *landmarks(f, x)],
-            [self.lower(end, block) for end in expr.args[2:4]],
-        )
-        if not (infinite := infinite_ends(expr)):
+        functions = [f, *landmarks(f, x)]
+        limits = [self.lower(end, block) for end in expr.args[2:4]]
+        infinite = infinite_ends(expr)
+        if not infinite:
             return self._solve("integrate", functions, x, limits, block, wish or "area")
         attempt, target = Block(block, {}), self.fresh("target")
         start = limits[1 - infinite[0][0]] if len(infinite) == 1 else sp.S.Zero

@@ -40,8 +40,10 @@ def _spelled_sum(value: sp.Expr) -> str | None:
 
 def described(value: sp.Expr) -> str:
     """A name for a part that the paper gives none, such as sin_theta0 or a_minus_b."""
-    if value.is_Add or value.is_Mul:
-        return _spelled_sum(value) or ("term" if value.is_Add else "factor")
+    if value.is_Add:
+        return _spelled_sum(value) or "term"
+    if value.is_Mul:
+        return "factor"
     if value.is_Pow:
         kind = POWERS.get(value.exp, "power")
     else:

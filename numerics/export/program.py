@@ -38,7 +38,10 @@ def _nonnegative(formula: Formula) -> frozenset[sp.Symbol]:
     found = {x for x, domain in domains.items() if isinstance(domain, Real) and domain.low >= 0}
     signed = set(domains) - found
     for node in sp.preorder_traversal(formula.working):
-        (found if isinstance(node, Series) else signed).update(getattr(node, "variables", ()))
+        if isinstance(node, Series):
+            found.update(node.variables)
+        else:
+            signed.update(getattr(node, "variables", ()))
     return frozenset(found - signed)
 
 
@@ -78,7 +81,8 @@ class Program:
             assert isinstance(domain, Real | Optional)
             x = builder.top.known[symbol]
             statements.append(s.Guard(_inside(x, domain), domain.describe(symbol.name)))
-            optional += [x] if isinstance(domain, Optional) else []
+            if isinstance(domain, Optional):
+                optional.append(x)
         for condition in formula.requires:
             statements.append(s.Guard(builder.lower(condition.holds, builder.top), condition.text))
         value = builder.result(expr, "result")

@@ -188,8 +188,11 @@ class Propagation:
 
     def _step(self, call: sp.Expr) -> sp.Expr:
         x = call.args[0]
-        if isinstance(call, sign_power) or (error := self.error(x)) == 0:
+        if isinstance(call, sign_power):
             return ZERO  # Where the base changes sign, the power itself is in doubt.
+        error = self.error(x)
+        if error == 0:
+            return ZERO
         if isinstance(call, sp.sign):
             return rules.sign_error(x, error)
         return rules.ceiling_error(x, self._doubt(x, x, error))
@@ -240,11 +243,9 @@ class Propagation:
         """The error of the case taken, and the jump to any case that might have been."""
         values, conditions = zip(*(case.args for case in expr.args), strict=True)
         errors = [self.error(x, value) for x in values]
-        parts = (
-            [Piecewise(*zip(errors, conditions, strict=True))]
-            if any(e != 0 for e in errors)
-            else []
-        )
+        parts = []
+        if any(error != 0 for error in errors):
+            parts.append(Piecewise(*zip(errors, conditions, strict=True)))
         for side in (-1, 1):
             leaning = tuple(self._leaning(condition, side) for condition in conditions)
             if leaning != conditions:
@@ -266,11 +267,9 @@ class Propagation:
     def _left_out(self, node: Series | Integral) -> sp.Expr:
         """With no underflow, parts that are all 0 as far as they were followed are taken as 0."""
         left_out = part_of(node, "left_out")
-        return (
-            left_out
-            if self.rearranged.in_doubles
-            else left_out * sp.sign(part_of(node, "size"), evaluate=False)
-        )
+        if self.rearranged.in_doubles:
+            return left_out
+        return left_out * sp.sign(part_of(node, "size"), evaluate=False)
 
     def _series(self, series: Series, value: sp.Expr) -> sp.Expr:
         term, indices = series.args[0], series.variables
@@ -285,7 +284,8 @@ class Propagation:
             for other, n in zip(indices, counts, strict=True):
                 span = (n, 2 * n + FOLLOWING) if other == index else (0, n)
                 following = Over("sum", following, other, *span)
-            parts += [following] if is_assumed(tail) else []
+            if is_assumed(tail):
+                parts.append(following)
         return sp.Add(*parts)
 
     def _integral(self, integral: Integral, value: sp.Expr) -> sp.Expr:
@@ -295,12 +295,14 @@ class Propagation:
             ends[at] = part_of(integral, f"end{at}")
         heights = self._binding({x: ROUNDING * size(x)}).error(f)
         parts = [self._left_out(integral), 16 * ROUNDING * part_of(integral, "size")]
-        parts += [Rough(heights, x, *ends, *marks)] if heights != 0 else []
+        if heights != 0:
+            parts.append(Rough(heights, x, *ends, *marks))
         for limit in limits:
             if (error := self.error(limit)) != 0:
                 parts.append(error * At(rules.finite_size(f), x, limit))
         for at, tail in infinite_ends(integral):
             farther = ends[at] + FARTHER * (ends[at] - ends[1 - at])
             following = Rough(rules.finite_size(f), x, ends[at], farther, *marks)
-            parts += [following] if is_assumed(tail) else []
+            if is_assumed(tail):
+                parts.append(following)
         return sp.Add(*parts)

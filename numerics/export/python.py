@@ -12,7 +12,6 @@ from conecheck.numerics.export.language import (
     AND,
     ATOM,
     ELEMENTARY,
-    OR,
     PRODUCT,
     SAME_NAME,
     WIDTH,
@@ -103,22 +102,19 @@ class Python(Language):
         raise NotImplementedError
 
     def function(self, function: s.Function) -> list[str]:
-        decorator, lines = (
-            self.public(function, function.promise)
-            if function.promise
-            else ("", self._ending(function.body, "return @"))
-        )
+        heading = self.comments(function.comment)
+        if function.promise:
+            decorator, lines = self.public(function, function.promise)
+            heading.append(decorator)
+        else:
+            lines = self._ending(function.body, "return @")
         parameters = list(map(str, function.parameters))
         for at in reversed(range(len(parameters))):
             if function.parameters[at] not in function.optional:
                 break
             parameters[at] += f"={self.constants[sp.oo]}"
         own = self._suite(f"def {function.name}({', '.join(parameters)})", lines)
-        return [
-            *self.comments(function.comment),
-            *[decorator] * bool(decorator),
-            *(part for line in own for part in _laid_out(line)),
-        ]
+        return heading + [part for line in own for part in _laid_out(line)]
 
     def file(self, header: str, code: str) -> str:
         body = "\n\n\n".join([*runtime.needed(self.name, code), code.replace("\n\n#", "\n\n\n#")])
@@ -130,6 +126,8 @@ class Python(Language):
 
 class NumPy(Python):
     name = "numpy"
+    and_sign, or_sign = " & ", " | "
+    operand_binding = ATOM
     imports: ClassVar = {
         "wraps": "from functools import wraps",
         "signature": "from inspect import signature",
@@ -137,9 +135,8 @@ class NumPy(Python):
         "special": "from scipy import special",
     }
     functions: ClassVar = {
-        **{
-            name: f"np.{name.replace('a', 'arc', name[0] == 'a')}" for name in (*ELEMENTARY, "sign")
-        },
+        **{name: f"np.{name}" for name in (*ELEMENTARY, "sign")},
+        **{"asin": "np.arcsin", "acos": "np.arccos", "atan": "np.arctan"},
         **{name: name for name in SAME_NAME},
         **{"Abs": "np.abs", "Max": "np.maximum", "Min": "np.minimum", "ceiling": "np.ceil"},
         **{"gamma": "special.gamma", "loggamma": "special.gammaln"},
@@ -151,11 +148,6 @@ class NumPy(Python):
         -sp.oo: "-np.inf",
         sp.nan: "np.nan",
     }
-
-    def logic(self, is_or: bool, parts: tuple[sp.Basic, ...]) -> Text:
-        return (" | " if is_or else " & ").join(
-            self.code(part, ATOM) for part in parts
-        ), OR if is_or else AND
 
     def counting(self, first: sp.Expr, stop: sp.Expr) -> str:
         return f"np.arange({self.code(stop)}, dtype=float)"
@@ -173,7 +165,8 @@ class NumPy(Python):
         for condition, body in reversed(it.cases):
             if condition is sp.true:
                 earlier = s.any_of(*(test for test, _ in it.cases[:-1]))
-                needed, picked = f"not np.all({self.code(earlier) or False})", "@"
+                is_taken = self.code(earlier) if earlier.args else "False"
+                needed, picked = f"not np.all({is_taken})", "@"
             else:
                 needed = f"np.any({self.code(condition)})"
                 picked = f"np.where({self.code(condition)}, @, {it.name})"
@@ -224,7 +217,7 @@ class NumPy(Python):
         checked = max(
             (at + 1 for at, it in enumerate(statements) if isinstance(it, s.Guard)), default=0
         )
-        targets = names + "," * (len(function.parameters) == 1)
+        targets = f"{names}," if len(function.parameters) == 1 else names
         masking = f"{targets} = [np.where(inside, given, np.nan) for given in ({targets})]"
         return f"@vouched({promise.tolerance}, {promise.floor})", [
             "inside = True",
@@ -238,7 +231,7 @@ class NumPy(Python):
 class Mpmath(Python):
     name = "mpmath"
     in_doubles = False
-    connectives = (" and ", " or ")
+    and_sign, or_sign = " and ", " or "
     imports: ClassVar = {
         "wraps": "from functools import wraps",
         "mp": "\nfrom mpmath import mp",
@@ -280,18 +273,15 @@ class Mpmath(Python):
         return f"mp.mpf({p}) / {q}", PRODUCT
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Text:
-        return (
-            self.call("mp.power", base, exponent)
-            if base.is_Integer
-            else super().power(base, exponent)
-        )
+        if base.is_Integer:
+            return self.call("mp.power", base, exponent)
+        return super().power(base, exponent)
 
     def call(self, name: str, *args: sp.Basic) -> Text:
         """A whole number that is passed on would be divided as Python divides."""
-        shown = (
-            self.real(str(x)) if x.is_Integer and not name.startswith("mp.") else self.code(x)
-            for x in args
-        )
+        if name.startswith("mp."):
+            return super().call(name, *args)
+        shown = [self.real(str(x)) if x.is_Integer else self.code(x) for x in args]
         return f"{name}({', '.join(shown)})", ATOM
 
     def counting(self, first: sp.Expr, stop: sp.Expr) -> str:
@@ -309,12 +299,14 @@ class Mpmath(Python):
     def choose(self, it: s.Choose) -> list[str]:
         lines = []
         for number, (condition, body) in enumerate(it.cases):
-            opening = (
-                "else"
-                if condition is sp.true
-                else f"{'el' * bool(number)}if {self.code(condition)}"
-            )
-            own = self._ending(body, f"{it.name} = {'mp.mpf(@)' if body.value.is_Integer else '@'}")
+            if condition is sp.true:
+                opening = "else"
+            elif number == 0:
+                opening = f"if {self.code(condition)}"
+            else:
+                opening = f"elif {self.code(condition)}"
+            value = "mp.mpf(@)" if body.value.is_Integer else "@"
+            own = self._ending(body, f"{it.name} = {value}")
             lines += self._suite(opening, own) if len(it.cases) > 1 else own
         return lines
 
@@ -336,5 +328,6 @@ class Mpmath(Python):
 
     def public(self, function: s.Function, promise: s.Promise) -> tuple[str, list[str]]:
         """Quadrature at thousands of bits would take hours."""
-        decorator = f"@settled(spare_bits={250 if promise.has_integral else 4000})"
+        spare_bits = 250 if promise.has_integral else 4000
+        decorator = f"@settled(spare_bits={spare_bits})"
         return decorator, self._ending(function.body, f"return @, {promise.error}")

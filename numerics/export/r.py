@@ -83,11 +83,12 @@ class R(Language):
         ]
 
     def sum(self, it: s.Sum) -> list[str]:
-        span = (
-            f"seq(from = {self.code(it.first)}, length.out = max(0, "
-            f"{self.code(it.stop - it.first)}))"
-        )
-        opening = f"for ({it.index} in {span if it.ragged else f'seq_len({it.stop}) - 1'})"
+        if it.ragged:
+            count = self.code(it.stop - it.first)
+            span = f"seq(from = {self.code(it.first)}, length.out = max(0, {count}))"
+        else:
+            span = f"seq_len({it.stop}) - 1"
+        opening = f"for ({it.index} in {span})"
         return [
             f"{it.name} <- 0",
             *self._braced(opening, self._ending(it.body, f"{it.name} <- {it.name} + @")),

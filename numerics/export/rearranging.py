@@ -102,7 +102,9 @@ def _without_subtraction(total: sp.Add) -> sp.Expr:
 
 def _as_minus_product(total: sp.Add) -> sp.Expr:
     """For x - y z, where all are inputs, the rounding of y z would be the only error."""
-    for x, rest in (total.args, total.args[::-1]) if len(total.args) == 2 else ():
+    if len(total.args) != 2:
+        return total
+    for x, rest in (total.args, total.args[::-1]):
         product = -rest
         factors = product.args if product.is_Mul else ()
         if product.is_Pow and product.exp == 2:

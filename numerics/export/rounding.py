@@ -229,8 +229,8 @@ def function_error(function: type, name: str, count: int) -> type:
     value, (xs, errors) = sp.Symbol("value"), _operands(count)
     parts = [_own_error(name, value, xs)]
     for x, dx in zip(xs, errors, strict=True):
-        near = ([shifted(x, dx, side) if y == x else y for y in xs] for side in (-1, 1))
-        below, above = (_applied(function, name, arguments) for arguments in near)
+        below = _applied(function, name, [y.xreplace({x: shifted(x, dx, -1)}) for y in xs])
+        above = _applied(function, name, [y.xreplace({x: shifted(x, dx, 1)}) for y in xs])
         is_exact = And(equal(dx, 0), is_finite(x))
         parts.append(Piecewise((0, is_exact), (moved(value, below, above, x, dx), True)))
     if name in ("gamma", "factorial", "loggamma"):  # Both shifts may land on poles.

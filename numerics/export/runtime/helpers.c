@@ -1,63 +1,67 @@
-@ PI
+// The helpers of exported C. Each begins at its "@" line, and uses only those above it.
+
+#include <math.h>
+
+// @ PI
 static const double PI = 3.14159265358979323846;
 
-@ MAX_TERMS
+// @ MAX_TERMS
 enum { MAX_TERMS = 4096 };  // A series is cut no later.
 
-@ MAX_REACH
+// @ MAX_REACH
 // An infinite integral is cut no farther out.
 static const double MAX_REACH = 1e18;
 
-@ NEGLIGIBLE
+// @ NEGLIGIBLE
 // What may be left out of a series or an integral, for its size.
 static const double NEGLIGIBLE = 1e-17;
 
-@ ROUNDING
+// @ ROUNDING
 // The relative error of one operation.
 static const double ROUNDING = 1.2e-16;
 
-@ UNDERFLOW
+// @ UNDERFLOW
 // The error of one that underflows.
 static const double UNDERFLOW = 5e-324;
 
-@ FLUSHED
+// @ FLUSHED
 // A tail that is smaller may have no right digit.
 static const double FLUSHED = 1e-318;
 
-@ HUGE_VALUE
+// @ HUGE_VALUE
 // A value that has overflowed is surely larger.
 static const double HUGE_VALUE = 1e305;
 
-@ GRAIN
+// @ GRAIN
 // Modest multiples of 1 / GRAIN add and multiply exactly.
 static const double GRAIN = 1024.0;
 
-@ square
+// @ square
 static double square(double x) { return x * x; }
 
-@ larger
+// @ larger
 // Unlike fmax, it passes a NaN on.
 static double larger(double x, double y) { return x > y || isnan(x) ? x : y; }
 
-@ smaller
+// @ smaller
 static double smaller(double x, double y) { return x < y || isnan(x) ? x : y; }
 
-@ sign
+// @ sign
 static double sign(double x) { return x > 0 ? 1 : x < 0 ? -1 : x; }
 
-@ minus_product
+// @ minus_product
 // x - y z, with one rounding.
 static double minus_product(double x, double y, double z) { return fma(-y, z, x); }
 
-@ log_power
+// @ log_power
 // log |x^y|, and 0 for y = 0.
 static double log_power(double x, double y) { return y == 0 ? 0 : y * log(fabs(x)); }
 
-@ sign_power
+// @ sign_power
 // The sign of x^y, and NaN if that is not real.
 static double sign_power(double x, double y) { return x < 0 ? pow(-1, y) : 1; }
 
-@ stirling_error
+// @ stirling_error
 // log gamma(x) minus Stirling's approximation, for x >= 10.
 static double stirling_error(double x) {
     const double r = 1 / (x * x);
@@ -65,7 +69,7 @@ static double stirling_error(double x) {
     return (1.0 / 12 - r * (1.0 / 360 - r * (1.0 / 1260 - r * (1.0 / 1680 - r * rest)))) / x;
 }
 
-@ log_gamma
+// @ log_gamma
 // log |gamma(x)|. libm's lgamma writes to a global variable, and its tgamma is slow.
 static double log_gamma(double x) {
     if (x <= 0) return log(PI) - log(fabs(sin(PI * (x - round(x))))) - log_gamma(1 - x);
@@ -75,7 +79,7 @@ static double log_gamma(double x) {
     return (x - 0.5) * log(x) - x + log(sqrt(2 * PI) / rising) + stirling_error(x);
 }
 
-@ log_beta
+// @ log_beta
 // log |B(a, b)|, without the cancellation of a difference of large log gammas.
 static double log_beta(double a, double b) {
     const double low = fmin(a, b), high = fmax(a, b), sum = a + b;
@@ -91,7 +95,7 @@ static double log_beta(double a, double b) {
         + low * log(low / sum) - (high - 0.5) * log1p(low / high);
 }
 
-@ deviance
+// @ deviance
 // x - a - a log(x/a), given x - a. Near a it is summed as Loader does, so that nothing cancels.
 static double deviance(double x, double a, double excess) {
     const double v = excess / (x + a);
@@ -101,11 +105,11 @@ static double deviance(double x, double a, double excess) {
     return excess * v - 2 * a * sum;
 }
 
-@ complement
+// @ complement
 // 1 - p. For a shape below about 0.01 that could lose too many digits, and gives NaN.
 static double complement(double p) { return p < 0.999 ? 1 - p : NAN; }
 
-@ beta_front
+// @ beta_front
 // x^a y^b / B(a, b), where y = 1 - x.
 static double beta_front(double x, double y, double a, double b) {
     if (x <= 0 || y <= 0) return 0;
@@ -119,7 +123,7 @@ static double beta_front(double x, double y, double a, double b) {
               - deviance(sum * x, a, excess) - deviance(sum * y, b, -excess));
 }
 
-@ beta_tail
+// @ beta_tail
 // I_x(a, b), from its beta_front and the continued fraction of DiDonato and Morris.
 static double beta_tail(double x, double y, double a, double b, double front) {
     if (isnan(x + y + a + b)) return NAN;
@@ -143,40 +147,40 @@ static double beta_tail(double x, double y, double a, double b, double front) {
     return NAN;
 }
 
-@ beta_ratio
+// @ beta_ratio
 // I_x(a, b), where y = 1 - x.
 static double beta_ratio(double x, double y, double a, double b) {
     return beta_tail(x, y, a, b, beta_front(x, y, a, b));
 }
 
-@ rung
+// @ rung
 // I_x(a, b), and what raising b by 1 adds to it, which is x^a y^b / (b B(a, b)).
 typedef struct {
     double b, value, rise;
 } rung;
 
-@ beta_rung
+// @ beta_rung
 static rung beta_rung(double x, double y, double a, double b) {
     const double front = beta_front(x, y, a, b);
     const rung found = {b, beta_tail(x, y, a, b, front), front / b};
     return found;
 }
 
-@ ladder
+// @ ladder
 // I_x(a, b + n step) for n = 0, 1, ..., where step is 1/2 or 1. Half steps are two runs in turn.
 typedef struct {
     double x, y, a, step;
     rung now, next;
 } ladder;
 
-@ beta_ladder
+// @ beta_ladder
 static ladder beta_ladder(double x, double y, double a, double b, double step) {
     const rung first = beta_rung(x, y, a, b);
     const ladder state = {x, y, a, step, first, step < 1 ? beta_rung(x, y, a, b + step) : first};
     return state;
 }
 
-@ climb
+// @ climb
 static inline double climb(ladder *state) {
     const rung at = state->now;
     rung up = {at.b + 1, at.value + at.rise, at.rise * state->y * (state->a + at.b) / (at.b + 1)};
@@ -187,7 +191,7 @@ static inline double climb(ladder *state) {
     return at.value;
 }
 
-@ gamma_tail
+// @ gamma_tail
 // A tail of Gamma(a) at x: the lower by its series, the upper by its continued fraction.
 static double gamma_tail(double x, double a, int is_upper) {
     if (isnan(x + a)) return NAN;
@@ -212,17 +216,17 @@ static double gamma_tail(double x, double a, int is_upper) {
     return NAN;
 }
 
-@ gamma_sf
+// @ gamma_sf
 static double gamma_sf(double x, double a) { return gamma_tail(x, a, 1); }
 
-@ gamma_cdf
+// @ gamma_cdf
 static double gamma_cdf(double x, double a) { return gamma_tail(x, a, 0); }
 
-@ norm_sf
+// @ norm_sf
 // The upper tail of the standard normal.
 static double norm_sf(double x) { return erfc(x / sqrt(2.0)) / 2; }
 
-@ mills
+// @ mills
 // The integral of r^n exp(-t r - r^2/2) over r > 0, for n = 0, 1 or 2. The first is Mills' ratio.
 static double mills(double t, double n) {
     if (!(t > 3)) {
@@ -237,13 +241,13 @@ static double mills(double t, double n) {
     return product;
 }
 
-@ log_norm_sf
+// @ log_norm_sf
 static double log_norm_sf(double x) {
     if (x > 30) return log(mills(x, 0) / sqrt(2 * PI)) - x * x / 2;
     return x > 0 ? log(norm_sf(x)) : log1p(-norm_sf(-x));
 }
 
-@ far_norm_isf
+// @ far_norm_isf
 // The point at which log_norm_sf has this value, which is below -400, by Newton's method.
 static double far_norm_isf(double log_p) {
     double x = sqrt(-2 * log_p);
@@ -251,7 +255,7 @@ static double far_norm_isf(double log_p) {
     return x;
 }
 
-@ norm_isf
+// @ norm_isf
 // The point that the standard normal exceeds with probability p, by Newton's method on log p.
 static double norm_isf(double p) {
     if (!(p > 0 && p < 1)) return NAN;
@@ -268,17 +272,17 @@ static double norm_isf(double p) {
     return x;
 }
 
-@ norm_isf_of_log
+// @ norm_isf_of_log
 static double norm_isf_of_log(double log_p) {
     if (log_p < -400) return far_norm_isf(log_p);
     return log_p < -1 ? norm_isf(exp(log_p)) : -norm_isf(-expm1(log_p));
 }
 
-@ function
+// @ function
 // A function of x, and of whatever else it is given `with`.
 typedef double (*function)(double x, const double *with);
 
-@ mismatch
+// @ mismatch
 // Of the sign of left - right. For tails it is their log ratio, which is nearly linear.
 static double mismatch(double left, double right) {
     if (!(left >= 0 && right > 0)) return left - right;
@@ -286,7 +290,7 @@ static double mismatch(double left, double right) {
                                           : log(fmax(left, 1e-320)) - log(right);
 }
 
-@ place
+// @ place
 // The real line, mapped onto the interval from low to high.
 static double place(double u, double low, double high) {
     if (isinf(low)) return isinf(high) ? sinh(u) : high - exp(u);
@@ -295,17 +299,17 @@ static double place(double u, double low, double high) {
     return u < 0 ? low + inset : high - inset;
 }
 
-@ opposite
+// @ opposite
 // Whether 0 lies from x to y.
 static int opposite(double x, double y) { return (x <= 0 && y >= 0) || (x >= 0 && y <= 0); }
 
-@ halfway
+// @ halfway
 // A root may be hundreds of decades nearer to 0 than the other end is.
 static double halfway(double a, double b) {
     return (a + b) / ((a == 0 || b == 0) && fabs(a + b) < 1e-6 ? 1e9 : 2);
 }
 
-@ crossing
+// @ crossing
 // Where f changes sign, and its value there. Step out, then the secant method with bisection.
 static double crossing(function f, const double *with, double low, double high, double *height) {
     double last[2] = {0, 0}, heights[2];
@@ -338,7 +342,7 @@ static double crossing(function f, const double *with, double low, double high, 
     return place(b, low, high);
 }
 
-@ bracket
+// @ bracket
 // A distance from x within which f is seen to change sign. An exact zero at 0 needs none.
 static double bracket(function f, const double *with, double x) {
     if (x == 0 && f(x, with) == 0) return 0;
@@ -349,7 +353,7 @@ static double bracket(function f, const double *with, double x) {
     return NAN;
 }
 
-@ root
+// @ root
 // A zero of f between the limits, how far it moves for a change in f, and its bracket.
 // The sign changes at a jump or a pole too, but there f is not small beside its change nearby.
 static void root(function f, const double *with, double one, double other, double *found) {
@@ -371,7 +375,7 @@ static void root(function f, const double *with, double one, double other, doubl
     }
 }
 
-@ summit
+// @ summit
 // Where g is largest between a and b, by golden sections.
 static double summit(function g, const double *with, double a, double b) {
     double x = (a + b) / 2, gx = g(x, with);
@@ -388,11 +392,11 @@ static double summit(function g, const double *with, double a, double b) {
     return !(g(a, with) <= gx) ? a : !(g(b, with) <= gx) ? b : x;
 }
 
-@ hair
+// @ hair
 // The least distance from x at which an integrand is studied. Its square does not underflow.
 static double hair(double x) { return (fabs(x) + fmax(4e-15 * fabs(x), 1e-150)) - fabs(x); }
 
-@ is_needle
+// @ is_needle
 // Whether g has a peak within rounding of x that is too narrow for any node to see.
 static int is_needle(function g, const double *with, double x, double inward) {
     const double step = inward * hair(x), top = g(x, with);
@@ -400,10 +404,10 @@ static int is_needle(function g, const double *with, double x, double inward) {
     return drop > 8 && !(top + drop <= -1500);
 }
 
-@ MAX_CUTS
+// @ MAX_CUTS
 enum { MAX_CUTS = 256 };
 
-@ cut_at_peaks
+// @ cut_at_peaks
 // The limits and, in order between them, the sharp maxima of the landmarks. It returns their
 // number, or 0 if a peak may be too narrow for doubles.
 static int cut_at_peaks(
@@ -438,7 +442,7 @@ static int cut_at_peaks(
     return count + 1;
 }
 
-@ node_term
+// @ node_term
 // The term of the tanh-sinh rule at u. Within rounding of a limit, f need not have a value.
 static double node_term(function f, const double *with, double low, double high, double u) {
     const double t = 1 / (1 + exp(PI * sinh(fabs(u)))), inset = (high - low) * t;
@@ -447,7 +451,7 @@ static double node_term(function f, const double *with, double low, double high,
     return PI * cosh(u) * inset * (1 - t) * height;
 }
 
-@ unseen
+// @ unseen
 // What may lie between the limits and the nodes at -u and u, from the heights a hair inside.
 static double unseen(function f, const double *with, double low, double high, double u) {
     const double inset = (high - low) / (1 + exp(PI * sinh(u)));
@@ -456,7 +460,7 @@ static double unseen(function f, const double *with, double low, double high, do
     return inset * (fmax(fabs(lower), 0) + fmax(fabs(upper), 0));
 }
 
-@ tanh_sinh
+// @ tanh_sinh
 // Add to `found` the integral over one piece, that of |f|, and the last change of the rule.
 static void tanh_sinh(function f, const double *with, double low, double high, double *found) {
     double total = 0, size = 0, change = INFINITY, reach = 3.125, rim = 0;
@@ -477,7 +481,7 @@ static void tanh_sinh(function f, const double *with, double low, double high, d
     found[0] += total, found[1] += size, found[2] += change + rim;
 }
 
-@ integrate
+// @ integrate
 // The integral of f, that of |f|, and the error of the rule.
 static void integrate(
     function f, const function *landmarks, const double *with, double from, double to, double *found
@@ -491,7 +495,7 @@ static void integrate(
     if (to < from) found[0] = -found[0];
 }
 
-@ rough
+// @ rough
 // The integral of |f|, to about one digit.
 static void rough(
     function f, const function *landmarks, const double *with, double from, double to, double *found
@@ -506,18 +510,18 @@ static void rough(
     }
 }
 
-@ finer
+// @ finer
 // The next target for what is left out of a sum of this size, or 0 if the last one will do.
 static double finer(double target, double size) {
     const double wanted = larger(NEGLIGIBLE * size, 1e-305);
     return target > 1e4 * wanted ? wanted : 0;
 }
 
-@ estimator
+// @ estimator
 // It returns a value, and sets its error.
 typedef double (*estimator)(const double *with, double *error);
 
-@ vouched
+// @ vouched
 // The value if its error is within the tolerance, and else NaN.
 // Beside a change of sign, the error is measured against the values 1% away in one input.
 static double vouched(estimator f, double *with, int count, double tolerance, double least) {

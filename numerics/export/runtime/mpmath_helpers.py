@@ -1,19 +1,29 @@
-@ MAX_TERMS
+"""The helpers of exported mpmath code. Each begins at its "@" line and uses only those above it."""
+
+from functools import wraps
+
+from mpmath import mp
+from mpmath.calculus.quadrature import GaussLegendre
+
+# @ MAX_TERMS
 MAX_TERMS = 2**19  # A series is cut no later.
 
-@ MAX_REACH
+# @ MAX_REACH
 MAX_REACH = 2**400  # An infinite integral is cut no farther out.
 
-@ larger
+
+# @ larger
 def larger(x, y):
     """Unlike max, it passes a NaN on."""
     return x if x > y or mp.isnan(x) else y
 
-@ smaller
+
+# @ smaller
 def smaller(x, y):
     return x if x < y or mp.isnan(x) else y
 
-@ positive_series
+
+# @ positive_series
 def positive_series(ratio):
     """1 + r(0) + r(0) r(1) + ..., for ratios that end below 1."""
     term = total = mp.one
@@ -24,7 +34,8 @@ def positive_series(ratio):
         n += 1
     return total
 
-@ complement
+
+# @ complement
 def complement(probability):
     """One minus a probability, with as much precision as the subtraction takes away."""
     extra = 30
@@ -35,13 +46,15 @@ def complement(probability):
             return +rest
         extra *= 2
 
-@ beta_front
+
+# @ beta_front
 def beta_front(x, y, a, b):
     """x^a y^b / B(a, b), where y = 1 - x. The smaller of the two is the accurate one."""
     x, y = (x, mp.fsub(1, x, exact=True)) if x < y else (mp.fsub(1, y, exact=True), y)
     return x**a * y**b / mp.beta(a, b)
 
-@ beta_fraction
+
+# @ beta_fraction
 def beta_fraction(x, y, a, b):
     """x^a y^b / (B(a, b) I_x(a, b)), by the continued fraction of DiDonato and Morris."""
     gap = a * y - b * x + 1
@@ -57,7 +70,8 @@ def beta_fraction(x, y, a, b):
         value *= upper * lower
     return value
 
-@ beta_ratio
+
+# @ beta_ratio
 def beta_ratio(x, y, a, b):
     """I_x(a, b), where y = 1 - x. mpmath's betainc loses small tails."""
     if mp.isnan(x + y + a + b):
@@ -77,7 +91,8 @@ def beta_ratio(x, y, a, b):
         return complement(lambda: lower(y, x, b, a))
     return lower(x, y, a, b)
 
-@ beta_ladder
+
+# @ beta_ladder
 def beta_ladder(x, y, a, b, step):
     """I_x(a, b + n step) for n = 0, 1, ... Raising b by 1 adds x^a y^b / (b B(a, b))."""
 
@@ -90,7 +105,8 @@ def beta_ladder(x, y, a, b, step):
     for values in zip(*(run(b + offset) for offset in mp.arange(0, 1, step))):
         yield from values
 
-@ far_gamma_sf
+
+# @ far_gamma_sf
 def far_gamma_sf(x, a):
     """The upper tail of Gamma(a) well above its mean, by Legendre's continued fraction."""
     if mp.isinf(x):
@@ -104,7 +120,8 @@ def far_gamma_sf(x, a):
         value *= upper * lower
     return x**a * mp.exp(-x) / (mp.gamma(a) * value)
 
-@ gamma_cdf
+
+# @ gamma_cdf
 def gamma_cdf(x, a):
     """The lower tail of Gamma(a) at x. Gamma(0) is the point mass at 0."""
     if mp.isnan(x + a):
@@ -115,7 +132,8 @@ def gamma_cdf(x, a):
         return 1 - far_gamma_sf(x, a)
     return x**a * mp.exp(-x) / mp.gamma(a + 1) * positive_series(lambda n: x / (a + 1 + n))
 
-@ gamma_sf
+
+# @ gamma_sf
 def gamma_sf(x, a):
     """The upper tail of Gamma(a) at x."""
     if mp.isnan(x + a):
@@ -126,14 +144,16 @@ def gamma_sf(x, a):
         return far_gamma_sf(x, a)
     return complement(lambda: gamma_cdf(x, a))
 
-@ norm_sf
+
+# @ norm_sf
 def norm_sf(x):
     """The upper tail of the standard normal."""
     return mp.ncdf(-x)
 
-@ norm_isf
+
+# @ norm_isf
 def norm_isf(p):
-    """The point that the standard normal exceeds with probability p, by Newton's method on log p."""
+    """The point that the standard normal exceeds with probability p: Newton's method on log p."""
     if not 0 < p < 1:
         return mp.nan
     if 2 * p >= 1:
@@ -144,12 +164,14 @@ def norm_isf(p):
         x += step
     return x
 
-@ mismatch
+
+# @ mismatch
 def mismatch(left, right):
     """Of the sign of left - right. For tails it is their log ratio, which is nearly linear."""
     return mp.log(left / right) if left > 0 and right > 0 else left - right
 
-@ place
+
+# @ place
 def place(u, low, high):
     """The real line, mapped onto the interval from low to high."""
     if mp.isinf(low):
@@ -159,7 +181,8 @@ def place(u, low, high):
     inset = (high - low) / (1 + mp.exp(abs(u)))
     return low + inset if u < 0 else high - inset
 
-@ attempted
+
+# @ attempted
 def attempted(f, x):
     """f(x), or NaN where it has no real value."""
     try:
@@ -167,7 +190,8 @@ def attempted(f, x):
     except (ArithmeticError, ValueError):
         return mp.nan
 
-@ crossing
+
+# @ crossing
 def crossing(f, low, high):
     """Where f changes sign, and its value there: step out, then secants and bisection."""
     tried = [(mp.zero, f(place(mp.zero, low, high)))] * 2
@@ -193,7 +217,8 @@ def crossing(f, low, high):
         a, before, f_before, b, fb = b if fu * fb <= 0 else a, b, fb, u, fu
     return place(b, low, high), fb
 
-@ bracket
+
+# @ bracket
 def bracket(f, x):
     """A distance from x within which f is seen to change sign. An exact zero at 0 needs none."""
     if x == 0 and f(x) == 0:
@@ -203,7 +228,8 @@ def bracket(f, x):
             return width
     raise ArithmeticError("no change of sign confirms the root")
 
-@ root
+
+# @ root
 def root(f, one, other):
     """A zero of f between the limits, how far it moves for a change in f, and its bracket.
 
@@ -214,15 +240,18 @@ def root(f, one, other):
     for scale in (abs(x), 1):
         step = mp.cbrt(mp.eps) * min(scale, x - low, high - x)
         rise, fall = f(x + step) - fx, f(x - step) - fx
-        if rise * fall < 0 and abs(fx) <= 1e-4 * (least := min(abs(rise), abs(fall))):
+        least = min(abs(rise), abs(fall))
+        if rise * fall < 0 and abs(fx) <= 1e-4 * least:
             zero = x - fx / (rise - fall) * 2 * step
             return zero, step / least, bracket(f, zero)
     raise ArithmeticError("the two sides cross at a jump or a pole, not at a root")
 
-@ GAUSS
+
+# @ GAUSS
 GAUSS = GaussLegendre(mp)  # It keeps the nodes that it has computed.
 
-@ summit
+
+# @ summit
 def summit(g, a, b):
     """Where g is largest between a and b, by golden sections."""
     x = (a + b) / 2
@@ -231,11 +260,13 @@ def summit(g, a, b):
         u = x + 0.382 * ((b if b - x > x - a else a) - x)
         if u == x:
             break
-        beaten, x, gx = (x, u, gu) if (gu := g(u)) > gx else (u, x, gx)
+        gu = g(u)
+        beaten, x, gx = (x, u, gu) if gu > gx else (u, x, gx)
         a, b = (beaten, b) if beaten < x else (a, beaten)
     return x
 
-@ cut_at_peaks
+
+# @ cut_at_peaks
 def cut_at_peaks(landmarks, low, high):
     """Panels that end at each sharp maximum of a landmark, and shrink while it is steep."""
     x, cuts = mp.linspace(low, high, 33), {low, high}
@@ -254,7 +285,8 @@ def cut_at_peaks(landmarks, low, high):
             top = x[k] if y[k] >= g(top) else top
             step = (32 if k < 16 else -32) * mp.eps * max(abs(top), high - low)
             step = (top + step) - top
-            if 8 < (drop := g(top + step) - g(top + 2 * step)) and g(top) + drop > -(2**20):
+            drop = g(top + step) - g(top + 2 * step)
+            if drop > 8 and g(top) + drop > -(2**20):
                 raise ArithmeticError("an integrand has a peak that is too narrow")
             cuts.add(top)
             for end in (low, high):
@@ -263,7 +295,8 @@ def cut_at_peaks(landmarks, low, high):
     cuts = sorted(cuts)
     return list(zip(cuts, cuts[1:]))
 
-@ gauss
+
+# @ gauss
 def gauss(f, a, b, degree):
     """The rule's integrals of f and of |f|. Within rounding of a limit, f need not have a value."""
     is_sliver = b - a <= 2**20 * mp.eps * max(abs(a), abs(b))
@@ -272,7 +305,8 @@ def gauss(f, a, b, degree):
     terms = [w * y for (_, w), y in zip(nodes, heights) if mp.isfinite(y) or not is_sliver]
     return (b - a) * mp.fsum(terms), (b - a) * mp.fsum(terms, absolute=True)
 
-@ integrate
+
+# @ integrate
 def integrate(f, landmarks, start, end):
     """The integral of f, that of |f|, and the error of the rule.
 
@@ -299,22 +333,26 @@ def integrate(f, landmarks, start, end):
             if change > worst / 2:
                 break
             worst = change
-        panels += [panel(a, middle := a + share * (b - a)), panel(middle, b)]
+        middle = a + share * (b - a)
+        panels += [panel(a, middle), panel(middle, b)]
     raise ArithmeticError("an integral did not converge")
 
-@ rough
+
+# @ rough
 def rough(f, landmarks, start, end):
     """The integral of |f|, to about one digit."""
     panels = cut_at_peaks(landmarks, min(start, end), max(start, end))
     return [mp.fsum(gauss(f, a, b, 2)[1] for a, b in panels)]
 
-@ finer
+
+# @ finer
 def finer(target, size):
     """The next target for what is left out of a sum of this size, or None if the last will do."""
     wanted = mp.eps * size if size else mp.ldexp(1, -4000)
     return wanted if target > 1e4 * wanted else None
 
-@ settled
+
+# @ settled
 def settled(spare_bits):
     """Raise the working precision until two results agree to the caller's, and their error does.
 

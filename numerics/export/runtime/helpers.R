@@ -1,28 +1,30 @@
-@ MAX_TERMS
+# The helpers of exported R. Each begins at its "@" line, and uses only those above it.
+
+# @ MAX_TERMS
 MAX_TERMS <- 4096  # A series is cut no later.
 
-@ MAX_REACH
+# @ MAX_REACH
 MAX_REACH <- 1e18  # An infinite integral is cut no farther out.
 
-@ NEGLIGIBLE
+# @ NEGLIGIBLE
 NEGLIGIBLE <- 1e-17  # What may be left out of a series or an integral, for its size.
 
-@ ROUNDING
+# @ ROUNDING
 ROUNDING <- 1.2e-16  # The relative error of one operation.
 
-@ UNDERFLOW
+# @ UNDERFLOW
 UNDERFLOW <- 5e-324  # The error of one that underflows.
 
-@ FLUSHED
+# @ FLUSHED
 FLUSHED <- 1e-307  # A library's function may give 0 for anything smaller.
 
-@ HUGE_VALUE
+# @ HUGE_VALUE
 HUGE_VALUE <- 1e305  # A value that has overflowed is surely larger.
 
-@ GRAIN
+# @ GRAIN
 GRAIN <- 1024.0  # Modest multiples of 1 / GRAIN add and multiply exactly.
 
-@ minus_product
+# @ minus_product
 # x - y z, with the rounding error of the product recovered by Dekker's splitting.
 minus_product <- function(x, y, z) {
   y1 <- 134217729 * y - (134217729 * y - y)
@@ -31,27 +33,27 @@ minus_product <- function(x, y, z) {
   if (is.na(lost)) x - y * z else (x - y * z) - lost
 }
 
-@ log_power
+# @ log_power
 # log |x^y|, and 0 for y = 0.
 log_power <- function(x, y) if (isTRUE(y == 0)) 0 else y * log(abs(x))
 
-@ sign_power
+# @ sign_power
 # The sign of x^y, and NaN if that is not real.
 sign_power <- function(x, y) if (isTRUE(x < 0)) (-1)^y else 1
 
-@ log_beta
+# @ log_beta
 # log |B(a, b)|.
 log_beta <- function(a, b) {
   if (isTRUE(a > 0 && b > 0)) lbeta(a, b) else lgamma(a) + lgamma(b) - lgamma(a + b)
 }
 
-@ stirling_error
+# @ stirling_error
 # log gamma(x) minus Stirling's approximation, for x >= 10.
 stirling_error <- function(x) {
   sum(c(1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360, 1 / 156) / x^seq(1, 13, 2))
 }
 
-@ half_deviance
+# @ half_deviance
 # x - a - a log(x/a), given x - a. Near a it is summed as Loader does, so that nothing cancels.
 half_deviance <- function(x, a, excess) {
   v <- excess / (x + a)
@@ -59,7 +61,7 @@ half_deviance <- function(x, a, excess) {
   if (isTRUE(abs(v) < 0.25)) excess * v - 2 * a * sum(v^n / n) else excess - a * log(x / a)
 }
 
-@ log_beta_front
+# @ log_beta_front
 # The logarithm of x^a y^b / B(a, b), where y = 1 - x.
 log_beta_front <- function(x, y, a, b) {
   if (min(a, b) < 10) {
@@ -72,7 +74,7 @@ log_beta_front <- function(x, y, a, b) {
     half_deviance(n * x, a, excess) - half_deviance(n * y, b, -excess)
 }
 
-@ far_beta_tail
+# @ far_beta_tail
 # I_x(a, b) below the mean, by the continued fraction of DiDonato and Morris.
 far_beta_tail <- function(x, y, a, b) {
   front <- log_beta_front(x, y, a, b)
@@ -93,7 +95,7 @@ far_beta_tail <- function(x, y, a, b) {
   NaN
 }
 
-@ beta_ratio
+# @ beta_ratio
 # I_x(a, b), where y = 1 - x. The smaller of the two is the accurate one.
 beta_ratio <- function(x, y, a, b) {
   if (is.na(x + y + a + b)) return(NaN)
@@ -104,20 +106,20 @@ beta_ratio <- function(x, y, a, b) {
   if (isTRUE(is_far)) far_beta_tail(x, y, a, b) else value
 }
 
-@ gamma_sf
+# @ gamma_sf
 # The upper tail of Gamma(a) at x. Gamma(0) is the point mass at 0.
 gamma_sf <- function(x, a) {
   if (isTRUE(a == 0)) as.numeric(x < 0) else pgamma(x, a, lower.tail = FALSE)
 }
 
-@ gamma_cdf
+# @ gamma_cdf
 gamma_cdf <- function(x, a) if (isTRUE(a == 0)) as.numeric(x >= 0) else pgamma(x, a)
 
-@ norm_sf
+# @ norm_sf
 # The upper tail of the standard normal.
 norm_sf <- function(x) pnorm(x, lower.tail = FALSE)
 
-@ mills
+# @ mills
 # The integral of r^n exp(-t r - r^2/2) over r > 0, for n = 0, 1 or 2. The first is Mills' ratio.
 mills <- function(t, n) {
   if (!isTRUE(t > 3)) {
@@ -129,15 +131,15 @@ mills <- function(t, n) {
   prod(ratios[1:(n + 1)])
 }
 
-@ log_norm_sf
+# @ log_norm_sf
 log_norm_sf <- function(x) pnorm(x, lower.tail = FALSE, log.p = TRUE)
 
-@ norm_isf
+# @ norm_isf
 # The point that the standard normal exceeds with probability p.
 # qnorm's upper tail would round a p just below 1/2.
 norm_isf <- function(p) -qnorm(p)
 
-@ norm_isf_of_log
+# @ norm_isf_of_log
 # Far out, qnorm has few digits before R 4.3, and Newton's method supplies the rest.
 norm_isf_of_log <- function(log_p) {
   x <- qnorm(log_p, lower.tail = FALSE, log.p = TRUE)
@@ -145,7 +147,7 @@ norm_isf_of_log <- function(log_p) {
   x
 }
 
-@ mismatch
+# @ mismatch
 # Of the sign of left - right. For tails it is their log ratio, which is nearly linear.
 mismatch <- function(left, right) {
   if (!isTRUE(left >= 0 && right > 0)) return(left - right)
@@ -153,7 +155,7 @@ mismatch <- function(left, right) {
   log(max(left, 1e-320)) - log(right)
 }
 
-@ place
+# @ place
 # The real line, mapped onto the interval from low to high.
 place <- function(u, low, high) {
   if (is.infinite(low)) return(if (is.infinite(high)) sinh(u) else high - exp(u))
@@ -162,11 +164,11 @@ place <- function(u, low, high) {
   if (u < 0) low + inset else high - inset
 }
 
-@ opposite
+# @ opposite
 # Whether 0 lies from x to y.
 opposite <- function(x, y) isTRUE(sign(x) * sign(y) <= 0)
 
-@ crossing
+# @ crossing
 # Where f changes sign. Step outward, then use Brent's method.
 crossing <- function(f, low, high) {
   g <- function(u) max(min(f(place(u, low, high)), 1e300), -1e300)
@@ -180,7 +182,7 @@ crossing <- function(f, low, high) {
   NaN
 }
 
-@ bracket
+# @ bracket
 # A distance from x within which f is seen to change sign. An exact zero at 0 needs none.
 bracket <- function(f, x) {
   if (isTRUE(x == 0 && f(x) == 0)) return(0)
@@ -190,7 +192,7 @@ bracket <- function(f, x) {
   NaN
 }
 
-@ root
+# @ root
 # A zero of f between the limits, how far it moves for a change in f, and its bracket.
 # The sign changes at a jump or a pole too, but there f is not small beside its change nearby.
 root <- function(f, one, other) {
@@ -212,7 +214,7 @@ root <- function(f, one, other) {
   rep(NaN, 3)
 }
 
-@ summit
+# @ summit
 # Where g is largest between a and b, by golden sections.
 summit <- function(g, a, b) {
   x <- (a + b) / 2
@@ -234,11 +236,11 @@ summit <- function(g, a, b) {
   if (!isTRUE(g(a) <= gx)) a else if (!isTRUE(g(b) <= gx)) b else x
 }
 
-@ hair
+# @ hair
 # The least distance from x at which an integrand is studied. Its square does not underflow.
 hair <- function(x) (abs(x) + max(4e-15 * abs(x), 1e-150)) - abs(x)
 
-@ is_needle
+# @ is_needle
 # Whether g has a peak within rounding of x that is too narrow for any node to see.
 is_needle <- function(g, x, inward) {
   step <- inward * hair(x)
@@ -246,7 +248,7 @@ is_needle <- function(g, x, inward) {
   isTRUE(drop > 8) && !isTRUE(g(x) + drop <= -1500)
 }
 
-@ cut_at_peaks
+# @ cut_at_peaks
 # The limits and, in order between them, the sharp maxima of the landmarks.
 # There are none if a peak may be too narrow for doubles.
 cut_at_peaks <- function(landmarks, low, high) {
@@ -268,7 +270,7 @@ cut_at_peaks <- function(landmarks, low, high) {
   sort(unique(cuts))
 }
 
-@ node_terms
+# @ node_terms
 # The terms of the tanh-sinh rule at u. Within rounding of a limit, f need not have a value.
 node_terms <- function(f, low, high, u) {
   t <- 1 / (1 + exp(pi * sinh(abs(u))))
@@ -279,7 +281,7 @@ node_terms <- function(f, low, high, u) {
   pi * cosh(u) * inset * (1 - t) * heights
 }
 
-@ unseen
+# @ unseen
 # What may lie between the limits and the nodes at -u and u, from the heights a hair inside.
 unseen <- function(f, low, high, u) {
   inset <- (high - low) / (1 + exp(pi * sinh(u)))
@@ -287,7 +289,7 @@ unseen <- function(f, low, high, u) {
   inset * sum(abs(vapply(inside, f, 0)), na.rm = TRUE)
 }
 
-@ tanh_sinh
+# @ tanh_sinh
 # The integral over one piece, that of |f|, and the last change as the step is halved.
 tanh_sinh <- function(f, low, high) {
   reach <- 3.125
@@ -314,7 +316,7 @@ tanh_sinh <- function(f, low, high) {
   c(step * sum(terms), size, change + sum(abs(rim)))
 }
 
-@ integral
+# @ integral
 # The integral of f, that of |f|, and the error of the rule.
 integral <- function(f, landmarks, from, to) {
   if (!is.finite(to - from)) return(rep(NaN, 3))
@@ -324,7 +326,7 @@ integral <- function(f, landmarks, from, to) {
   found * c(sign(to - from), 1, 1)
 }
 
-@ rough
+# @ rough
 # The integral of |f|, to about one digit.
 rough <- function(f, landmarks, from, to) {
   if (!is.finite(to - from)) return(NaN)
@@ -333,14 +335,14 @@ rough <- function(f, landmarks, from, to) {
   sum(vapply(seq_along(cuts)[-1], piece, 0))
 }
 
-@ finer
+# @ finer
 # The next target for what is left out of a sum of this size, or 0 if the last one will do.
 finer <- function(target, size) {
   wanted <- max(NEGLIGIBLE * size, 1e-305)
   if (isTRUE(target > 1e4 * wanted)) wanted else 0
 }
 
-@ vouched
+# @ vouched
 # The value where its error is within the tolerance, and else NaN.
 # Beside a change of sign, the error is measured against the values 1% away in one input.
 vouched <- function(f, inputs, tolerance, least) {
@@ -362,7 +364,7 @@ vouched <- function(f, inputs, tolerance, least) {
   ifelse(is_good, found$value, NaN)
 }
 
-@ elementwise
+# @ elementwise
 # The value of f for each set of inputs, which are recycled.
 elementwise <- function(f, inputs, tolerance, least) {
   if (any(lengths(inputs) == 0)) return(numeric(0))

@@ -1,51 +1,64 @@
-@ MAX_TERMS
+"""The helpers of exported NumPy code. Each begins at its "@" line, and uses only those above it."""
+
+from functools import wraps
+from inspect import signature
+
+import numpy as np
+from scipy import special
+
+# @ MAX_TERMS
 MAX_TERMS = 4096  # A series is cut no later.
 
-@ MAX_REACH
+# @ MAX_REACH
 MAX_REACH = 1e18  # An infinite integral is cut no farther out.
 
-@ NEGLIGIBLE
+# @ NEGLIGIBLE
 NEGLIGIBLE = 1e-17  # What may be left out of a series or an integral, for its size.
 
-@ ROUNDING
+# @ ROUNDING
 ROUNDING = 1.2e-16  # The relative error of one operation.
 
-@ UNDERFLOW
+# @ UNDERFLOW
 UNDERFLOW = 5e-324  # The error of one that underflows.
 
-@ FLUSHED
+# @ FLUSHED
 FLUSHED = 1e-307  # A library's function may give 0 for anything smaller.
 
-@ HUGE_VALUE
+# @ HUGE_VALUE
 HUGE_VALUE = 1e305  # A value that has overflowed is surely larger.
 
-@ GRAIN
+# @ GRAIN
 GRAIN = 1024.0  # Modest multiples of 1 / GRAIN add and multiply exactly.
 
-@ minus_product
+
+# @ minus_product
 def minus_product(x, y, z):
     """x - y z, with the rounding error of the product recovered by Dekker's splitting."""
     y1, z1 = (134217729 * w - (134217729 * w - w) for w in (y, z))
     lost = ((y1 * z1 - y * z) + y1 * (z - z1) + (y - y1) * z1) + (y - y1) * (z - z1)
     return (x - y * z) - np.where(np.isnan(lost), 0, lost)
 
-@ log_power
+
+# @ log_power
 def log_power(x, y):
     """log |x^y|, and 0 for y = 0."""
     return special.xlogy(y, np.abs(x))
 
-@ sign_power
+
+# @ sign_power
 def sign_power(x, y):
     """The sign of x^y, and NaN if that is not real."""
     return np.where(x < 0, np.power(-1.0, y), 1.0)
 
-@ stirling_error
+
+# @ stirling_error
 def stirling_error(x):
     """log gamma(x) minus Stirling's approximation, for x >= 10."""
     terms = [1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12]
     return np.polyval(terms, 1 / (x * x)) / x
 
-@ log_beta
+
+# @ log_beta
 def log_beta(a, b):
     """log |B(a, b)|, without the cancellation of a difference of large log gammas."""
     low, high = 1.0 * np.minimum(a, b), 1.0 * np.maximum(a, b)
@@ -55,14 +68,16 @@ def log_beta(a, b):
     large = shared + np.where(low < 10, few, many)
     return np.where((high < 10) | (low <= 0), special.betaln(a, b), large)
 
-@ half_deviance
+
+# @ half_deviance
 def half_deviance(x, a, excess):
     """x - a - a log(x/a), given x - a. Near a it is summed as Loader does: nothing cancels."""
     v = excess / (x + a)
     near = excess * v - 2 * a * sum(v**n / n for n in range(31, 1, -2))
     return np.where(np.abs(v) < 0.25, near, excess - a * np.log(x / a))
 
-@ log_beta_front
+
+# @ log_beta_front
 def log_beta_front(x, y, a, b):
     """The logarithm of x^a y^b / B(a, b), where y = 1 - x."""
     logs = np.where(x < y, a * np.log(x) + b * np.log1p(-x), a * np.log1p(-y) + b * np.log(y))
@@ -72,7 +87,8 @@ def log_beta_front(x, y, a, b):
     large = np.log(a / n * b / (2 * np.pi)) / 2 + stirling - deviance
     return np.where(np.minimum(a, b) < 10, logs - log_beta(a, b), large)
 
-@ far_beta_tail
+
+# @ far_beta_tail
 def far_beta_tail(x, y, a, b):
     """I_x(a, b) below the mean, by the continued fraction of DiDonato and Morris."""
     front, gap = log_beta_front(x, y, a, b), a * y - b * x + 1
@@ -90,7 +106,8 @@ def far_beta_tail(x, y, a, b):
         active &= np.abs(upper * lower - 1) >= 5e-16
     return np.select([front < -1500, active], [0, np.nan], np.exp(front - np.log(value)))
 
-@ beta_ratio
+
+# @ beta_ratio
 def beta_ratio(x, y, a, b):
     """I_x(a, b), where y = 1 - x. Near 1, x would have lost the digits that y keeps."""
     x, y, a, b = np.broadcast_arrays(x, y, a, b)
@@ -98,13 +115,15 @@ def beta_ratio(x, y, a, b):
     near = y < np.minimum(0.5, 1e-2 * (a + b))
     value[near] = special.betaincc(b[near], a[near], np.maximum(y[near], 0))
     # SciPy can lose all the digits of a far tail.
-    if (far := (value < 1e-200) & (x > 0) & (x * (b + 1) <= y * (a + 1))).any():
+    far = (value < 1e-200) & (x > 0) & (x * (b + 1) <= y * (a + 1))
+    if far.any():
         value[far] = far_beta_tail(*(1.0 * z[far] for z in (x, y, a, b)))
     value = np.where(a == 0, x >= 0, np.where(b == 0, y <= 0, value))
     is_lost = (a > 0) & (b > 0) & (a * b < 1e-305)  # SciPy is wrong where this underflows.
     return np.where(np.isnan(x + y) | is_lost, np.nan, value)
 
-@ beta_ladder
+
+# @ beta_ladder
 def beta_ladder(x, y, a, b, step):
     """I_x(a, b + n step) for n = 0, 1, ... Raising b by 1 adds x^a y^b / (b B(a, b))."""
     log_x = np.where(x < y, np.log(x), np.log1p(-y))
@@ -122,7 +141,8 @@ def beta_ladder(x, y, a, b, step):
     for values in zip(*(run(b + offset) for offset in np.arange(0, 1, step))):
         yield from values
 
-@ far_gamma_tail
+
+# @ far_gamma_tail
 def far_gamma_tail(x, a):
     """The lesser tail of Gamma(a) at x, for a large a and an x well away from it."""
     front = np.exp(-stirling_error(a) - half_deviance(x, a, x - a)) / np.sqrt(2 * np.pi * a)
@@ -131,32 +151,38 @@ def far_gamma_tail(x, a):
         fraction = x - a + 2 * n - 1 + n * (a - n) / fraction
     return front * np.where(x < a, special.hyp1f1(1, a + 1, np.minimum(x, a)), a / fraction)
 
-@ gamma_tail
+
+# @ gamma_tail
 def gamma_tail(x, a, is_upper):
     """A tail of Gamma(a) at x. For a large a, SciPy's far tails lose from 5 to 14 digits."""
     x, a = np.broadcast_arrays(np.maximum(x, 0.0), 1.0 * a)
     value = np.array(special.gammaincc(a, x) if is_upper else special.gammainc(a, x))
-    if (far := (a > 500) & (np.abs(x - a) > 4 * np.sqrt(a)) & np.isfinite(x)).any():
+    far = (a > 500) & (np.abs(x - a) > 4 * np.sqrt(a)) & np.isfinite(x)
+    if far.any():
         lesser = far_gamma_tail(x[far], a[far])
         value[far] = np.where((x[far] > a[far]) == is_upper, lesser, 1 - lesser)
     return value
 
-@ gamma_sf
+
+# @ gamma_sf
 def gamma_sf(x, a):
     """The upper tail of Gamma(a) at x. Gamma(0) is the point mass at 0."""
     return np.where(a == 0, np.heaviside(-x, 0), gamma_tail(x, a, is_upper=True))
 
-@ gamma_cdf
+
+# @ gamma_cdf
 def gamma_cdf(x, a):
     """The lower tail of Gamma(a) at x."""
     return np.where(a == 0, np.heaviside(x, 1), gamma_tail(x, a, is_upper=False))
 
-@ norm_sf
+
+# @ norm_sf
 def norm_sf(x):
     """The upper tail of the standard normal."""
     return special.ndtr(-x)
 
-@ mills
+
+# @ mills
 def mills(t, n):
     """The integral of r^n exp(-t r - r^2/2) over r > 0, for n = 0 (Mills' ratio), 1 or 2."""
     first = np.sqrt(np.pi / 2) * special.erfcx(t / np.sqrt(2))
@@ -167,29 +193,34 @@ def mills(t, n):
         far = np.where(k <= n, far * ratio, far)
     return np.where(t > 3, far, near)
 
-@ log_norm_sf
+
+# @ log_norm_sf
 def log_norm_sf(x):
     return special.log_ndtr(-x)
 
-@ norm_isf
+
+# @ norm_isf
 def norm_isf(p):
     """The point that the standard normal exceeds with probability p."""
     return -special.ndtri(p)
 
-@ norm_isf_of_log
+
+# @ norm_isf_of_log
 def norm_isf_of_log(log_p):
     """Far out, a step of Newton's method supplies the last digits."""
     x = -special.ndtri_exp(log_p)
     return np.where(x > 20, x + (log_norm_sf(x) - log_p) / (x + 1 / x), x)
 
-@ mismatch
+
+# @ mismatch
 def mismatch(left, right):
     """Of the sign of left - right. For tails it is their log ratio, which is nearly linear."""
     far = np.log(np.maximum(left, 1e-320)) - np.log(right)
     ratio = np.where(np.abs(left - right) < right / 2, np.log1p((left - right) / right), far)
     return np.where((left >= 0) & (right > 0), ratio, left - right)
 
-@ place
+
+# @ place
 def place(u, low, high):
     """The real line, mapped onto the interval from low to high."""
     inset = (high - low) / (1 + np.exp(np.abs(u)))
@@ -197,24 +228,28 @@ def place(u, low, high):
     below = np.where(np.isinf(low), high - np.exp(u), np.where(u < 0, low + inset, high - inset))
     return np.where(np.isinf(high), above, below)
 
-@ opposite
+
+# @ opposite
 def opposite(x, y):
     """Whether 0 lies from x to y."""
     return np.sign(x) * np.sign(y) <= 0
 
-@ halfway
+
+# @ halfway
 def halfway(a, b):
     """A root may be hundreds of decades nearer to 0 than the other end is."""
     return (a + b) / np.where(((a == 0) | (b == 0)) & (np.abs(a + b) < 1e-6), 1e9, 2)
 
-@ crossing
+
+# @ crossing
 def crossing(f, low, high):
     """Where f changes sign, and its value there: step out, then secants and bisection."""
     fa = fb = centre = f(place(0.0, low, high))
     a = b = np.zeros(np.shape(centre))
     tried = [(0.0, centre), (0.0, centre)]
     for far in np.outer(2.0 ** np.arange(11), [0.68, -0.68]).flat:
-        if not (searching := ~opposite(fa, fb) & ~np.isnan(centre)).any():
+        searching = ~opposite(fa, fb) & ~np.isnan(centre)
+        if not searching.any():
             break
         tried.append((far, f(place(far, low, high))))
         ends = zip((*tried[-3], *tried[-1]), (a, fa, b, fb))
@@ -237,7 +272,8 @@ def crossing(f, low, high):
         a, before, f_before, b, fb = np.where(opposite(fu, fb), b, a), b, fb, u, fu
     return np.where(found, place(b, low, high), np.nan), fb
 
-@ bracket
+
+# @ bracket
 def bracket(f, x):
     """A distance from x within which f is seen to change sign. An exact zero at 0 needs none."""
     found = np.where((x == 0) & (f(x) == 0), 0, np.nan) if np.any(x == 0) else np.nan * x
@@ -249,7 +285,8 @@ def bracket(f, x):
         found, width = np.where(np.isnan(found) & is_crossed, width, found), 4 * width
     return found
 
-@ root
+
+# @ root
 def root(f, one, other):
     """Zeros of f between the limits, how far they move for a change in f, and their brackets.
 
@@ -272,7 +309,8 @@ def root(f, one, other):
             break
     return zero, zero_gain, bracket(f, zero)
 
-@ summit
+
+# @ summit
 def summit(g, a, b):
     """Where g is largest between a and b, by golden sections."""
     x = (a + b) / 2
@@ -288,19 +326,22 @@ def summit(g, a, b):
     is_zero = opposite(a, b) & ~(g(np.zeros_like(x)) < gx)
     return np.select([is_zero, ~(g(a) <= gx), ~(g(b) <= gx)], [0, a, b], x)
 
-@ hair
+
+# @ hair
 def hair(x):
     """The least distance from x at which an integrand is studied. Its square does not underflow."""
     return (np.abs(x) + np.maximum(4e-15 * np.abs(x), 1e-150)) - np.abs(x)
 
-@ is_needle
+
+# @ is_needle
 def is_needle(g, x, inward):
     """Whether g has a peak within rounding of x that is too narrow for any node to see."""
     step = inward * hair(x)
     drop = g(x + step) - g(x + 2 * step)
     return (drop > 8) & ~(g(x) + drop <= -1500)
 
-@ cut_at_peaks
+
+# @ cut_at_peaks
 def cut_at_peaks(f, landmarks, start, end):
     """The limits and, in order between them, the sharp maxima of the landmarks, on a first axis.
 
@@ -325,11 +366,13 @@ def cut_at_peaks(f, landmarks, start, end):
             is_lost = is_lost | is_next.any(axis=0) & is_needle(g, cut, np.where(k < 16, 1, -1))
             # The rule itself sees a peak at a limit.
             is_inside = (k % 32 > 0) | (g(cut) > np.where(k, y[-1], y[0]) + 0.01)
-            if (is_cut := is_next.any(axis=0) & is_inside).any():
+            is_cut = is_next.any(axis=0) & is_inside
+            if is_cut.any():
                 cuts.append(np.where(is_cut, cut, high))
     return np.where(is_lost, np.nan, np.sort(cuts, axis=0))
 
-@ node_sums
+
+# @ node_sums
 def node_sums(f, low, high, every):
     """The sums of the tanh-sinh rule's terms at these nodes, and of their sizes."""
     total = size = 0
@@ -345,7 +388,8 @@ def node_sums(f, low, high, every):
         total, size = total + terms.sum(axis=0), size + np.abs(terms).sum(axis=0)
     return np.array([total, size])
 
-@ unseen
+
+# @ unseen
 def unseen(f, low, high, u):
     """What may lie between the limits and the nodes at -u and u, from the heights a hair inside."""
     inset, hairs = (high - low) * special.expit(-np.pi * np.sinh(u)), hair(np.array([low, high]))
@@ -355,7 +399,8 @@ def unseen(f, low, high, u):
     heights = f(np.array([low + hairs[0], high - hairs[1]]))
     return inset * np.nansum(np.where(is_gap, np.abs(heights), 0), axis=0)
 
-@ tanh_sinh
+
+# @ tanh_sinh
 def tanh_sinh(f, low, high):
     """The integral over one piece, that of |f|, and the last change as the step is halved."""
     reach, change, settled = 3.0, np.inf, low == high
@@ -372,31 +417,36 @@ def tanh_sinh(f, low, high):
         size, change = sums[1], np.abs(sums[0] - before)
         is_small = ~(change > 1e-12 * size + 1e-305) & ((size != 0) & (reach < 4.5) | (level > 5))
         is_noise = (level > 6) & (change < 1e-6 * size) & (change > last_change / 2)
-        if np.all(settled := settled | is_small | is_noise):
+        settled = settled | is_small | is_noise
+        if np.all(settled):
             break
     return np.array([*sums, change + rim])
 
-@ integrate
+
+# @ integrate
 def integrate(f, landmarks, start, end):
     """The integral of f, that of |f|, and the error of the rule."""
     cuts = cut_at_peaks(f, landmarks, start, end)
     total, size, error = sum(tanh_sinh(f, low, high) for low, high in zip(cuts, cuts[1:]))
     return np.sign(end - start) * total, size, error
 
-@ rough
+
+# @ rough
 def rough(f, landmarks, start, end):
     """The integral of |f|, to about one digit."""
     cuts, nodes = cut_at_peaks(f, landmarks, start, end), np.arange(-3, 3.1, 1 / 4)
     return [sum(node_sums(f, low, high, nodes)[1] for low, high in zip(cuts, cuts[1:])) / 4]
 
-@ finer
+
+# @ finer
 def finer(target, size):
     """The next target for what is left out of a sum of this size, or None if the last will do."""
     wanted = np.maximum(NEGLIGIBLE * size, 1e-305)
     is_coarse = target > 1e4 * wanted
     return np.where(is_coarse, wanted, target) if is_coarse.any() else None
 
-@ vouched
+
+# @ vouched
 def vouched(tolerance, least):
     """Keep a value where its error is within the tolerance, and else give NaN.
 

@@ -1,0 +1,44 @@
+"""The hand-written helpers are programs in their own right, and can be taken one at a time."""
+
+import re
+import runpy
+import subprocess
+
+import pytest
+
+from conecheck.numerics.export import runtime
+from conecheck.numerics.export.targets import LANGUAGES
+
+
+def test_the_c_helpers_compile_without_a_warning(tool, tmp_path):
+    statics = [name for name, text in runtime.helpers("c").items() if "static " in text]
+    uses = " ".join(f"(void) {name};" for name in statics)
+    user = tmp_path / "user.c"
+    user.write_text(f'#include "helpers.c"\nvoid use_all(void) {{ {uses} }}\n')
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-I", runtime.HERE]
+    subprocess.run([tool("gcc"), *flags, "-c", user, "-o", tmp_path / "user.o"], check=True)
+
+
+def test_the_r_helpers_define_the_names_that_mark_them(tool):
+    script = "source(commandArgs(TRUE)); cat(ls())"
+    defined = subprocess.check_output(
+        [tool("Rscript"), "-e", script, runtime.FILES["r"]], text=True
+    )
+    assert set(defined.split()) == set(runtime.helpers("r"))
+
+
+@pytest.mark.parametrize("target", ["numpy", "mpmath"])
+def test_the_python_helpers_define_the_names_that_mark_them(target):
+    """Anything else that they import, an exported file must know how to import too."""
+    names = runpy.run_path(str(runtime.FILES[target]))
+    defined = {name for name in names if not name.startswith("__")}
+    assert defined == {*runtime.helpers(target), *LANGUAGES[target].imports}
+
+
+@pytest.mark.parametrize("target", LANGUAGES)
+def test_a_helper_calls_none_that_comes_after_it(target):
+    later = set(runtime.helpers(target))
+    for name, text in runtime.helpers(target).items():
+        later.remove(name)
+        called = re.findall(r"(?<![\w.])(\w+)\(", runtime.COMMENT.sub("", text))
+        assert not later.intersection(called), name
