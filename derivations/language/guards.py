@@ -4,6 +4,7 @@ The bundled formulas need no guards: their own domains keep every call inside.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
@@ -11,68 +12,69 @@ import sympy as sp
 from conecheck.derivations.language import distributions as d
 from conecheck.derivations.language import vectors
 from conecheck.derivations.language.domains import DEGREES, LEVEL, NONCENTRALITY, Real
-from conecheck.derivations.language.nodes import Given, Piecewise, Requirement, rebuilt
+from conecheck.derivations.language.edge_cases import is_infinite, plain_verdict, with_edge_cases
+from conecheck.derivations.language.nodes import Given, Requirement, rebuilt
 
 FROM_ZERO = Real(0, DEGREES.high, "[]")  # With 0 the distribution is a point mass.
 ABOVE_ZERO = Real(0, DEGREES.high, "(]")
+OR_INFINITE = replace(ABOVE_ZERO, or_infinity=True)
 
-# The parameters of each function, in order. None stands for any real number.
-_DOMAINS: dict[tuple[type, ...], dict[str, Real | None]] = {
-    (d.norm_isf,): {"p": LEVEL},
-    (d.chi2_sf, d.chi2_cdf): {"x": None, "df": FROM_ZERO},
-    (d.chi2_isf,): {"p": LEVEL, "df": ABOVE_ZERO},
-    (d.gamma_sf, d.gamma_cdf): {"x": None, "a": FROM_ZERO},
-    (d.beta_sf, d.beta_cdf): {"x": None, "a": FROM_ZERO, "b": FROM_ZERO},
-    (d.beta_ppf,): {"p": LEVEL, "a": ABOVE_ZERO, "b": ABOVE_ZERO},
-    (d.odds_sf, d.odds_cdf): {"r": None, "a": FROM_ZERO, "b": ABOVE_ZERO},
-    (d.f_sf, d.f_cdf): {"x": None, "df1": FROM_ZERO, "df2": ABOVE_ZERO},
-    (d.f_isf,): {"p": LEVEL, "df1": ABOVE_ZERO, "df2": ABOVE_ZERO},
-    (d.t_sf, d.t_cdf): {"x": None, "df": ABOVE_ZERO},
-    (d.ncx2_sf, d.ncx2_cdf): {"x": None, "df": FROM_ZERO, "lam": NONCENTRALITY},
-    (d.ncf_sf, d.ncf_cdf): {"x": None, "df1": ABOVE_ZERO, "df2": ABOVE_ZERO, "lam": NONCENTRALITY},
+# The parameters of each distribution, in order.
+_SHAPES: dict[d.Distribution, dict[str, Real]] = {
+    d.NORMAL: {},
+    d.GAMMA: {"a": ABOVE_ZERO},
+    d.CHI2: {"df": ABOVE_ZERO},
+    d.BETA: {"a": ABOVE_ZERO, "b": ABOVE_ZERO},
+    d.ODDS: {"a": ABOVE_ZERO, "b": ABOVE_ZERO},
+    d.F: {"df1": OR_INFINITE, "df2": OR_INFINITE},
+    d.T: {"df": OR_INFINITE},
+    d.NCX2: {"df": ABOVE_ZERO, "lam": NONCENTRALITY},
+    d.NCF: {"df1": OR_INFINITE, "df2": OR_INFINITE, "lam": NONCENTRALITY},
 }
-DOMAINS = {function: domains for twins, domains in _DOMAINS.items() for function in twins}
+# A point mass has tails, though no density or quantiles.
+_TAIL_SHAPES: dict[d.Distribution, dict[str, Real]] = {
+    d.GAMMA: {"a": FROM_ZERO},
+    d.CHI2: {"df": FROM_ZERO},
+    d.BETA: {"a": FROM_ZERO, "b": FROM_ZERO},
+    d.ODDS: {"a": FROM_ZERO},
+    d.F: {"df1": replace(FROM_ZERO, or_infinity=True)},
+    d.NCX2: {"df": FROM_ZERO},
+}
 
 
-def _above(x: sp.Expr) -> sp.Rel:
-    return sp.Gt(x, 0, evaluate=False)
+def _domains() -> Iterator[tuple[type, dict[str, Real | None]]]:
+    """The parameters of each function, in order. None stands for any number."""
+    for distribution, shapes in _SHAPES.items():
+        for tail in (distribution.sf, distribution.cdf):
+            yield tail, {"x": None, **shapes, **_TAIL_SHAPES.get(distribution, {})}
+        yield distribution.pdf, {"x": None, **shapes}
+        for quantile in (distribution.isf, distribution.ppf):
+            yield quantile, {"p": LEVEL, **shapes}
+
+
+DOMAINS = dict(_domains())
+
+
+def _limits(domain: Real, value: sp.Expr) -> Iterator[sp.Basic]:
+    if domain.or_infinity and value is sp.oo:
+        return
+    for limit in domain.limits(value):
+        if domain.or_infinity and limit.rel_op in ("<", "<=") and not value.is_Rational:
+            yield sp.Or(limit, is_infinite(value), evaluate=False)
+        else:
+            yield limit
 
 
 def _conditions(call: sp.Basic) -> Iterator[tuple[sp.Basic, str]]:
     function, args = type(call), call.args
     for (name, domain), value in zip(DOMAINS.get(function, {}).items(), args, strict=False):
-        for limit in domain.limits(value) if domain else ():
-            yield limit, domain.describe(name)  # type: ignore[union-attr]
+        if domain is not None:
+            yield from ((limit, domain.describe(name)) for limit in _limits(domain, value))
     if function in (d.beta_sf, d.beta_cdf):
-        yield _above(sp.Add(*args[1:], evaluate=False)), "a + b > 0"
+        yield sp.Gt(sp.Add(*args[1:], evaluate=False), 0, evaluate=False), "a + b > 0"
     if function in (vectors.dot, vectors.times):
         first = args[0] if function is vectors.dot else vectors.entry(args[0], 1)
         yield sp.Eq(vectors.size(first), vectors.size(args[1]), evaluate=False), "equal lengths"
-
-
-def _is_plain(condition: sp.Basic) -> bool:
-    """Whether it compares two written numbers, and holds."""
-    is_written = all(side.is_Rational for side in condition.args)
-    return is_written and bool(condition.func(*condition.args))
-
-
-def _with_point_masses(call: sp.Basic) -> sp.Basic:
-    """A shape of 0 puts all the mass at one end. The definitions by `beta_ratio` put it on the
-    wrong side of a point that is at that end, as every point of F is when df1 = 0."""
-    function = type(call)
-    if function not in (d.beta_sf, d.odds_sf, d.odds_cdf, d.f_sf, d.f_cdf):
-        return call
-    x, first, second = call.args
-    masses = [(first, x)]
-    if function is d.beta_sf:
-        masses.append((second, sp.Add(x, -1, evaluate=False)))
-    at_zero = d.chi2_sf if function.__name__.endswith("_sf") else d.chi2_cdf
-    cases = [
-        (at_zero(point, 0), sp.Eq(shape, 0, evaluate=False))
-        for shape, point in masses
-        if not _is_plain(_above(shape))
-    ]
-    return Piecewise(*cases, (call, True)) if cases else call
 
 
 @lru_cache(maxsize=4096)
@@ -84,7 +86,7 @@ def guarded(expr: sp.Basic) -> sp.Basic:
     requirements = [
         Requirement(condition, f"{type(call).__name__} needs {text}")
         for condition, text in _conditions(call)
-        if not _is_plain(condition)
+        if not plain_verdict(condition)
     ]
-    value = _with_point_masses(call)
+    value = with_edge_cases(call)
     return Given(value, *requirements) if requirements else value
