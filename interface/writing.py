@@ -6,7 +6,7 @@ import shutil
 import stat
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,18 +15,34 @@ from typing import IO
 from conecheck.derivations.language.errors import InputError
 
 Location = str | os.PathLike[str]
+Identity = tuple[int, int] | str
+
+
+def _canonical(path: Location) -> str:
+    """One spelling for a path. Windows takes no notice of case."""
+    return os.path.normcase(os.path.realpath(path))
+
+
+def _identity(path: Location, status: os.stat_result) -> Identity:
+    """The device and inode. Some drives on Windows give every file the inode 0."""
+    return (status.st_dev, status.st_ino) if status.st_ino else _canonical(path)
 
 
 @dataclass
 class _Ledger:
-    """The files that a command reads and those that it will write, by device and inode.
+    """The files that a command reads and those that it will write, by their identities.
 
     So a file is known through any link or redirection, and whichever is entered first.
     """
 
-    inputs: set[tuple[int, int]] = field(default_factory=set)
-    outputs: dict[tuple[int, int], str] = field(default_factory=dict)
+    inputs: set[Identity] = field(default_factory=set)
+    outputs: dict[Identity, str] = field(default_factory=dict)
     printed: os.stat_result | None = None
+
+    def is_printed_to(self, status: os.stat_result) -> bool:
+        if self.printed is None or not status.st_ino:
+            return False
+        return os.path.samestat(status, self.printed)
 
     def check(self) -> None:
         for file in self.inputs & self.outputs.keys():
@@ -59,9 +75,9 @@ def protect(name: str, file: IO) -> os.stat_result | None:
     """Enter an open file as an input. The result is its status, if it is a regular file."""
     ledger, status = _LEDGER.get(), _status(file)
     if ledger and status:
-        if ledger.printed and os.path.samestat(status, ledger.printed):
+        if ledger.is_printed_to(status):
             raise InputError(f"{name} is an input, and standard output is redirected to it")
-        ledger.inputs.add((status.st_dev, status.st_ino))
+        ledger.inputs.add(_identity(str(getattr(file, "name", name)), status))
         ledger.check()
     return status
 
@@ -72,9 +88,9 @@ def _check_existing(path: Location, status: os.stat_result, overwrite: bool) -> 
     if not stat.S_ISREG(status.st_mode):
         raise InputError(f"cannot write {path}: it is not a regular file")
     if ledger := _LEDGER.get():
-        if ledger.printed and os.path.samestat(status, ledger.printed):
+        if ledger.is_printed_to(status):
             raise InputError(f"two outputs would go to {path}: standard output is redirected to it")
-        ledger.outputs[status.st_dev, status.st_ino] = str(path)
+        ledger.outputs[_identity(path, status)] = str(path)
         ledger.check()
     if not overwrite:
         raise InputError(f"{path} exists; use --force to overwrite it")
@@ -85,7 +101,7 @@ def check_destinations(paths: Sequence[Location], overwrite: bool = True) -> Non
     for path in map(str, paths):
         if not path or "\0" in path:
             raise InputError(f"{path!r} is not the name of a file")
-    targets = [os.path.realpath(path) for path in paths]
+    targets = [_canonical(path) for path in paths]
     for location, target in zip(paths, targets, strict=True):
         if targets.count(target) > 1:
             raise InputError(f"two outputs would go to {location}")
@@ -117,4 +133,6 @@ def write(contents: Mapping[Location, str]) -> None:
         raise InputError(f"cannot write {target}: {error.strerror}") from None
     finally:
         for draft in drafts.values():
+            with suppress(OSError):
+                draft.chmod(stat.S_IWRITE)  # Windows will not delete a file that is read-only.
             draft.unlink(missing_ok=True)

@@ -1,5 +1,6 @@
 """Run a command, print its output, and turn errors into exit codes."""
 
+import errno
 import json
 import os
 import sys
@@ -27,6 +28,8 @@ def _print(text: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             raise
+        if sys.platform == "win32" and error.errno == errno.EINVAL:  # Its word for a closed pipe.
+            raise BrokenPipeError from None
         raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
 

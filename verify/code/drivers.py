@@ -33,25 +33,35 @@ for (line in readLines("stdin")) {{
 }}
 """
 
-_PYTHON = """import runpy
+# A timer thread interrupts a slow point as Ctrl-C would, since Windows has no alarm signal.
+_PYTHON = """import _thread
+import runpy
 import signal
 import sys
+import threading
 
 function = runpy.run_path("exported.py")["{function}"]
-alarm = getattr(signal, "alarm", lambda seconds: None)
-if hasattr(signal, "SIGALRM"):
-    signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def in_time(arguments):
+    timer = threading.Timer({seconds}, _thread.interrupt_main)
+    timer.start()
+    try:
+        return function(*arguments)
+    finally:
+        timer.cancel()
+        timer.join()
+
+
 for line in sys.stdin:
     try:
-        alarm({seconds})
-        value = function(*map(float.fromhex, line.split()[1:]))
-        alarm(0)
+        value = in_time(map(float.fromhex, line.split()[1:]))
         is_vector = isinstance(value, list) or getattr(value, "ndim", 0)
         print(*map(float, value if is_vector else [value]))
     except KeyboardInterrupt:
         print("?")
     except (ArithmeticError, ValueError) as error:
-        alarm(0)
         print("!", *str(error).split())
 """
 

@@ -24,6 +24,19 @@ from conecheck.verify.sampling.points import Point
 PATIENCE = 1800  # Seconds.
 SUFFIXES = {"c": ".c", "r": ".R", "numpy": ".py", "mpmath": ".py"}
 C_FLAGS = ("-std=c99", "-O2", "-Wall", "-Wextra", "-Werror")
+IS_WINDOWS = sys.platform == "win32"
+PROGRAM = "driver.exe"  # Windows needs the suffix, and other systems do not mind it.
+
+
+def _named_compiler() -> list[str]:
+    """The words of CC. It may be a bare path with spaces, and on Windows with backslashes."""
+    text = os.environ.get("CC", "")
+    if shutil.which(text):
+        return [text]
+    try:
+        return shlex.split(text.replace("\\", "\\\\") if IS_WINDOWS else text)
+    except ValueError as error:
+        raise InputError(f"CC cannot be read as a command: {str(error).lower()}") from None
 
 
 def runner(target: str) -> list[str]:
@@ -31,14 +44,23 @@ def runner(target: str) -> list[str]:
     if target == "latex":
         raise InputError("LaTeX is not code: there is nothing to check or test")
     if target == "c":
-        named = shlex.split(os.environ.get("CC", ""))
-        for command in [named] if named else (["cc"], ["gcc"], ["clang"]):
+        named = _named_compiler()
+        compilers = [named] if named else [["cc"], ["gcc"], ["clang"]]
+        for command in compilers:
             if shutil.which(command[0]):
                 return command
-        raise InputError("checking C needs a C compiler: install gcc (apt install gcc), or set CC")
-    if target == "r" and not shutil.which("Rscript"):
-        raise InputError("checking R needs Rscript: install R (apt install r-base-core)")
-    return ["Rscript", "--vanilla"] if target == "r" else [sys.executable, "-B"]
+        raise InputError(
+            "checking C needs a C compiler: install gcc or clang (on Debian, apt install gcc), "
+            "or set CC"
+        )
+    if target == "r":
+        if not shutil.which("Rscript"):
+            raise InputError(
+                "checking R needs Rscript on the PATH: "
+                "install R (on Debian, apt install r-base-core)"
+            )
+        return ["Rscript", "--vanilla"]
+    return [sys.executable, "-B", "-X", "utf8"]
 
 
 def can_run(target: str) -> bool:
@@ -61,7 +83,13 @@ def _execute(command: Sequence[str | Path], folder: str, given: str = "") -> str
     """What the command prints."""
     try:
         done = subprocess.run(
-            command, cwd=folder, input=given, capture_output=True, text=True, timeout=PATIENCE
+            command,
+            cwd=folder,
+            input=given,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=PATIENCE,
         )
     except subprocess.TimeoutExpired:
         raise InputError(
@@ -73,8 +101,10 @@ def _execute(command: Sequence[str | Path], folder: str, given: str = "") -> str
 
 
 def _answer(line: str) -> Any:
-    if line.startswith(("?", "!")):
-        return None if line.startswith("?") else line[1:].strip()
+    if line.startswith("?"):
+        return None
+    if line.startswith("!"):
+        return line[1:].strip()
     return np.array(line.replace("NA", "nan").split(), dtype=float).squeeze().tolist()
 
 
@@ -85,10 +115,11 @@ def running(code: str, target: str, formula: Formula) -> Iterator[Run]:
     driver = drivers.program(target, targets.function_name(formula.id), len(formula.names))
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"exported{SUFFIXES[target]}").write_text(code, encoding="utf-8")
-        Path(folder, command[-1]).write_text(driver)
+        Path(folder, command[-1]).write_text(driver, encoding="utf-8")
         if target == "c":
-            _execute([*command, *C_FLAGS, "-o", "driver", "-lm"], folder)
-            command = [Path(folder, "driver")]
+            libraries = [] if IS_WINDOWS else ["-lm"]  # There the C library holds the mathematics.
+            _execute([*command, *C_FLAGS, "-o", PROGRAM, *libraries], folder)
+            command = [Path(folder, PROGRAM)]
 
         def run(asked: Sequence[Point]) -> list[Any]:
             rows = ([0, *(x.get(name, math.inf) for name in formula.names)] for x in asked)

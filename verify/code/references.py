@@ -1,10 +1,7 @@
 """The true value at a point, and the size that an error there is measured against."""
 
 import math
-import signal
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,9 +11,10 @@ from conecheck.derivations.language.errors import InputError, PrecisionError
 from conecheck.derivations.language.formula import Formula
 from conecheck.numerics import arguments
 from conecheck.numerics.backends.values import deep, leaves
-from conecheck.numerics.evaluate import estimate
+from conecheck.numerics.evaluate import PRECISION_LOCK, estimate
 from conecheck.numerics.evaluator.estimate import Estimate
 from conecheck.numerics.export.accuracy import NEARBY, SMALLEST
+from conecheck.verify.code.time_limits import OutOfTime, within
 from conecheck.verify.sampling.corners import as_seen
 from conecheck.verify.sampling.points import Point
 
@@ -45,30 +43,6 @@ class Case:
         return float(np.nan_to_num(errors, nan=math.inf, posinf=math.inf).max(initial=0))
 
 
-class OutOfTime(BaseException):
-    """It is no Exception, so that nothing on its way takes it for a fault of its own."""
-
-
-@contextmanager
-def time_limit(seconds: float | None) -> Iterator[None]:
-    """Raise OutOfTime after so much processor time, where the system has such a timer."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if seconds is None or not is_main or not hasattr(signal, "setitimer"):
-        yield
-        return
-
-    def expire(*_: object) -> None:
-        raise OutOfTime
-
-    handler = signal.signal(signal.SIGVTALRM, expire)
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.5)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, handler)
-
-
 def _enclosure(formula: Formula, point: Point, floor: float) -> Any:
     """Estimates that are settled, or None. A value below the floor needs no digits of its own."""
 
@@ -94,8 +68,8 @@ def case_at(
     Error is relative to the true value, or to the floor if that is larger.
     """
     try:
-        with time_limit(seconds):
-            found = _enclosure(formula, point, floor)
+        with PRECISION_LOCK:  # The time that another thread holds it for must not count.
+            found = within(seconds, lambda: _enclosure(formula, point, floor))
     except (InputError, PrecisionError, OutOfTime):
         return None
     if found is None:
@@ -111,7 +85,7 @@ def _neighbours(
     for name, x in case.point.items():
         if isinstance(x, float) and x:
             below, above = (case.point | {name: x * (1 + side * step)} for side in (-1, 1))
-            yield tuple(case_at(formula, near, seconds=seconds) for near in (below, above))  # type: ignore[misc]
+            yield case_at(formula, below, seconds=seconds), case_at(formula, above, seconds=seconds)
 
 
 def beside_a_zero(formula: Formula, case: Case, seconds: float | None) -> Case:
