@@ -114,14 +114,13 @@ class Bounds:
     def test(
         self, name: str, about: str, T: list[float], null: str, alternative: str
     ) -> ComputedTest:
-        more, decision = (
-            {"conservative_bound": self.Q},
-            "reject" if max(T) > self.Q else "inconclusive",
-        )
+        more = {"conservative_bound": self.Q}
+        decision = "reject" if max(T) > self.Q else "inconclusive"
         if self.lower and self.Q_liberal is not None:
             least = value("dufour.pvalue_lower", T=max(T), **self.lower)
             more |= {"liberal_bound": self.Q_liberal, "p_at_least": least}
-            decision = "accept" if max(T) <= self.Q and min(T) <= self.Q_liberal else decision
+            if max(T) <= self.Q and min(T) <= self.Q_liberal:
+                decision = "accept"
         return ComputedTest(
             name,
             about,
@@ -151,7 +150,7 @@ def analyse(
     )
     estimates, statistics, searched = {"unrestricted": fit.beta}, [], set()
     for number, (null, alternative) in enumerate(zip(nulls, alternatives, strict=True), start=1):
-        tag = f"-{number}" * (len(nulls) > 1)
+        tag = f"-{number}" if len(nulls) > 1 else ""
         first = minima.constrained_minimum(fit, null, starts, seed)
         second = minima.constrained_minimum(fit, alternative, starts, seed, hint=first.beta)
         gain = first.excess - second.excess

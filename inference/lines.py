@@ -35,10 +35,8 @@ def analyse(
     if not 0 < d < 1:
         raise InputError(f"d = {d} violates 0 < d < 1")
     rows = [{"inequality": name, "z": x} for name, x in zip(names, z, strict=True)]
-    found, name = (
-        Analysis("Liu's tests", [], {"statistics": rows}),
-        "phi-d" if len(z) == 2 else "phi-g",
-    )
+    found = Analysis("Liu's tests", [], {"statistics": rows})
+    name = "phi-d" if len(z) == 2 else "phi-g"
     least = max(z.min(), -z.max())
 
     def decision(rejects: float) -> str:
@@ -64,7 +62,8 @@ def analyse(
         found.notes.append(
             f"{name} has no p-value: its regions at different levels are not nested."
         )
-        found.notes += [f"The chain D is: {', '.join(names[i] for i in chain)}."] * (len(z) > 2)
+        if len(z) > 2:
+            found.notes.append(f"The chain D is: {', '.join(names[i] for i in chain)}.")
         if rejects and least <= 0:
             found.notes.append(
                 f"{name} rejects though the estimates differ in sign. "

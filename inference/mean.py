@@ -83,8 +83,11 @@ def analyse(
     seed: int = 0,
 ) -> Analysis:
     n, p = X.shape
-    unit = 1.0 if known else np.abs(X).max() or 1.0
-    Z, df = X / unit @ covariance.root, None if known else (n - 1) * p
+    if known:
+        unit, df = 1.0, None
+    else:
+        unit, df = np.abs(X).max() or 1.0, (n - 1) * p
+    Z = X / unit @ covariance.root
     z = np.sqrt(n) * Z.mean(axis=0)
     within = float(((Z - Z.mean(axis=0)) ** 2).sum())
     if not known and within <= 1e-26 * (z @ z):
@@ -107,10 +110,10 @@ def analyse(
     usual = float(z @ z) if known else float((n - 1) * z @ z / within)
 
     def follmann(name: str, about: str, direction: float) -> ComputedTest:
-        significance = (
-            by_formula("follmann.pvalue", p=p, t=usual, df=df) if direction > 0 else counted(1)
-        )
-        return ComputedTest(name, about, usual * bool(direction > 0), significance, null, ordered)
+        if direction <= 0:
+            return ComputedTest(name, about, 0.0, counted(1), null, ordered)
+        significance = by_formula("follmann.pvalue", p=p, t=usual, df=df)
+        return ComputedTest(name, about, usual, significance, null, ordered)
 
     standard = X / unit / np.sqrt(covariance.V.diagonal())
     largest = np.sqrt(n) * standard.mean(axis=0).max() / (1 if df is None else np.sqrt(within / df))
@@ -140,20 +143,19 @@ def analyse(
     ]
     rows = zip(names, X.mean(axis=0), mix * unit / np.sqrt(n), strict=True)
     first, second = covariance.chances
-    notes = [
-        (
-            "Of Follmann's two tests, CSW's rule prefers "
-            f"{'follmann' if first > second else 'follmann-modified'} for this V."
-        )
-    ]
+    notes = []
+    if abs(first - second) > 1e-12:
+        preferred = "follmann" if first > second else "follmann-modified"
+        notes.append(f"Of Follmann's two tests, CSW's rule prefers {preferred} for this V.")
+    knowledge = "known" if known else "known up to a constant"
     return Analysis(
-        f"One-sided tests of a mean vector, V known{'' if known else ' up to a constant'}",
+        f"One-sided tests of a mean vector, V {knowledge}",
         tests,
         {
             "estimates": [
                 {"column": name, "mean": mean, "restricted": held} for name, mean, held in rows
             ]
         },
-        notes if abs(first - second) > 1e-12 else [],
+        notes,
         int(np.clip(15 - np.log10(np.linalg.cond(covariance.root)), 1, 12)),
     )

@@ -43,10 +43,10 @@ def falling_order(cone: Cone, names: list[str]) -> list[int] | None:
             )
     if len(cone.A) < len(names) - 1:
         absent = [name for name, column in zip(names, cone.A.T, strict=True) if not column.any()]
-        raise InputError(
-            "the order must link all the groups"
-            + f"; it leaves out {', '.join(absent)}" * bool(absent)
-        )
+        message = "the order must link all the groups"
+        if absent:
+            message += f"; it leaves out {', '.join(absent)}"
+        raise InputError(message)
     below = dict(zip(cone.A.argmax(axis=1).tolist(), cone.A.argmin(axis=1).tolist(), strict=True))
     chain = list(set(below) - set(below.values()))[:1]
     while chain[-1] in below:
@@ -55,11 +55,8 @@ def falling_order(cone: Cone, names: list[str]) -> list[int] | None:
 
 
 def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
-    chain, m, S2 = (
-        falling_order(cone, groups.names),
-        int(groups.n.sum()) - len(groups.n),
-        groups.squares.sum(),
-    )
+    chain = falling_order(cone, groups.names)
+    m, S2 = int(groups.n.sum()) - len(groups.n), groups.squares.sum()
     if m < 1 or S2 < 1e-26:
         raise InputError(
             "no group has two observations that differ, so the variance cannot be estimated"
@@ -69,18 +66,14 @@ def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
         groups.means * groups.unit, np.diag(s / np.sqrt(groups.n)), s, m, groups.digits(S2, m)
     )
     found = regression.analyse(fit, cone, groups.names)
-    null, ordered = (
-        "the means are equal",
-        f"the means are in this order, and not all equal: {in_words(cone.constraints)}",
-    )
+    null = "the means are equal"
+    ordered = f"the means are in this order, and not all equal: {in_words(cone.constraints)}"
     by_name = {test.name: replace(test, null=null) for test in found.tests}
-    found.title, found.tests = (
-        "Ordered means",
-        [
-            replace(by_name["lr"], name="bartholomew", alternative=ordered),
-            replace(by_name["f-bar"], alternative=ordered),
-        ],
-    )
+    found.title = "Ordered means"
+    found.tests = [
+        replace(by_name["lr"], name="bartholomew", alternative=ordered),
+        replace(by_name["f-bar"], alternative=ordered),
+    ]
     if chain and len(chain) <= shirahata_tests.MAX_GROUPS:
         found.tests += shirahata_tests.for_means(
             groups.n[chain], groups.means[chain], S2, draws, seed, null, ordered

@@ -49,19 +49,18 @@ class Study:
                 "the effect must lie in the alternative: in the stated order, and not 0"
             )
         lam = self.theta @ np.linalg.solve(self.V, self.theta)
-        low = next(
-            n for n in range(MAX_DEGREES) if self.df(n + 1) is None or (self.df(n + 1) or 0) >= 1
-        )
+        low = 0  # A size that is too small.
+        while (df := self.df(low + 1)) is not None and df < 1:
+            low += 1
         high = max(low + 1, int(4 / max(lam, 4e-15)))
         while (self.df(high) or 0) <= MAX_DEGREES and high * lam <= 1000:
             if self.power(test, high, alpha).value >= target:
                 while high - low > 1:
                     middle = (low + high) // 2
-                    low, high = (
-                        (low, middle)
-                        if self.power(test, middle, alpha).value >= target
-                        else (middle, high)
-                    )
+                    if self.power(test, middle, alpha).value >= target:
+                        high = middle
+                    else:
+                        low = middle
                 return high
             low, high = high, 2 * high
         return None

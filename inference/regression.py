@@ -53,10 +53,8 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
     flat = "all constraints hold as equalities: " + "; ".join(
         f"{c.left} == {c.right}" for c in cone.constraints
     )
-    ordered, free = (
-        f"{given}, with at least one inequality strict",
-        "the coefficients are unrestricted",
-    )
+    ordered = f"{given}, with at least one inequality strict"
+    free = "the coefficients are unrestricted"
     F = float(z @ z) / (r + q)
     tests = [
         ComputedTest(
@@ -105,10 +103,8 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
             ),
         ]
     if q and not r:
-        null, strict = (
-            "at least one inequality is violated or an equality",
-            "every inequality holds strictly",
-        )
+        null = "at least one inequality is violated or an equality"
+        strict = "every inequality holds strictly"
         tests.append(
             ComputedTest(
                 "type-c", "the least t statistic", t.min(), by_tail(t_sf, t.min(), m), null, strict
@@ -116,7 +112,9 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
         )
 
     held = np.concatenate([np.zeros(r), mix])
-    restricted = fit.beta + fit.spread @ basis @ (whiten @ held - z) * (lost > 0)
+    restricted = fit.beta.astype(float)
+    if lost > 0:
+        restricted += fit.spread @ basis @ (whiten @ held - z)
     restricted[np.abs(restricted) < 1e-12 * (np.abs(fit.beta) + np.abs(fit.spread).max(axis=1))] = 0
     errors = np.hypot.reduce(fit.spread, axis=1)
     tables = {

@@ -26,5 +26,7 @@ def fold(name: str) -> str:
 
 def match(spelling: str, names: Collection[str]) -> str | None:
     """The name that is meant, if there is exactly one."""
+    if spelling in names:
+        return spelling
     alike = [name for name in names if fold(name) == fold(spelling)]
-    return spelling if spelling in names else alike[0] if len(alike) == 1 else None
+    return alike[0] if len(alike) == 1 else None

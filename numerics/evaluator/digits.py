@@ -50,7 +50,8 @@ class Vouched(mpf):
 
     def __new__(cls, value: mpf, digits: int, radius: mpf) -> "Vouched":
         number: Vouched = object.__new__(cls)
-        number._mpf_, number.digits, number.radius = value._mpf_, digits, radius
+        number._mpf_ = value._mpf_
+        number.digits, number.radius = digits, radius
         return number
 
     def __reduce__(self) -> tuple[Any, ...]:
