@@ -4,25 +4,32 @@ SOURCE := derivations numerics verify inference interface
 
 # A strict editable install links files one by one, so it is redone when their list changes.
 FILES := $(shell find $(SOURCE) -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
-INSTALLED := build/installed-$(FILES)
+FOR_USERS := build/installed-$(FILES)
+WITH_TOOLS := build/installed-dev-$(FILES)
+EDITABLE := $(BIN)/python -m pip install -qq --disable-pip-version-check \
+	--config-settings editable_mode=strict -e
 
 .PHONY: install audit verify test lint docs benchmarks clean
 
-install: $(INSTALLED)
+install: $(WITH_TOOLS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-$(INSTALLED): pyproject.toml | $(BIN)/python
+$(FOR_USERS): pyproject.toml | $(BIN)/python
 	rm -rf build
-	$(BIN)/python -m pip install -qq --disable-pip-version-check \
-		-e ".[dev]" --config-settings editable_mode=strict
+	$(EDITABLE) .
 	touch $@
 
-audit: install
+$(WITH_TOOLS): pyproject.toml | $(BIN)/python
+	rm -rf build
+	$(EDITABLE) ".[dev]"
+	touch $@ $(FOR_USERS)
+
+audit: $(FOR_USERS)
 	$(BIN)/conecheck audit
 
-verify: install
+verify: $(FOR_USERS)
 	$(BIN)/conecheck verify
 
 lint: install

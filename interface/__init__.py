@@ -1,37 +1,41 @@
-"""Checked formulas and tables for one-sided and order-restricted tests."""
+"""Checked formulas and tables for one-sided and order-restricted tests.
 
-from importlib import import_module
-from typing import Any
+`formula` evaluates a paper's formula to any number of digits, and `audit` checks a printed table.
+`test` runs the papers' tests on data; `power` and `samplesize` plan a study. `export` writes a
+formula as code, and `check_implementation` and `check_size` check code of your own.
+
+Examples
+--------
+>>> import conecheck
+>>> print(conecheck.formula("hillier.critical2")(rho=0.5, m=10, alpha=0.05, digits=8))
+2.2494848
+"""
+
+import ast as _ast
+import pkgutil as _pkgutil
+from importlib import import_module as _import_module
 
 __version__ = "0.1.0"
 
-# Each public name is imported when it is first used, so that the command line starts at once.
-_HOMES = {
-    "Formula": "api.formulas",
-    "InputError": "derivations.language.errors",
-    "PrecisionError": "derivations.language.errors",
-    "audit": "api.audits",
-    "check_implementation": "api.implementations",
-    "check_size": "verify.code.sizes",
-    "export": "api.exports",
-    "formula": "api.formulas",
-    "formulas": "api.formulas",
-    "power": "api.plans",
-    "run_checks": "api.checks",
-    "samplesize": "api.plans",
-    "weights": "api.weights",
-}
-_MODULES = ("declare", "plot", "strategies", "test")
 
-__all__ = sorted([*_HOMES, *_MODULES])
+def _read_homes() -> dict[str, str]:
+    """The module of each public name, from the stub that type checkers and editors read too."""
+    stub = _ast.parse(_pkgutil.get_data(__name__, "__init__.pyi") or "")
+    imports = [line for line in stub.body if isinstance(line, _ast.ImportFrom)]
+    return {alias.name: str(line.module) for line in imports for alias in line.names}
 
 
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return import_module(f"conecheck.{name}")
-    if name in _HOMES:
-        return getattr(import_module(f"conecheck.{_HOMES[name]}"), name)
-    raise AttributeError(f"module 'conecheck' has no attribute {name!r}")
+_HOMES = _read_homes()
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    """Each public name is imported when it is first used, so that a command starts at once."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'conecheck' has no attribute {name!r}")
+    if _HOMES[name] == __name__:
+        return _import_module(f"{__name__}.{name}")
+    return getattr(_import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 import sympy as sp
 
+from conecheck.api.annotations import Data, Reading
 from conecheck.derivations.language.errors import InputError, PrecisionError
 from conecheck.inference.models import model_terms
 from conecheck.inference.models.names import match
@@ -19,6 +20,7 @@ from conecheck.reading.sources import Options
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
+SHAPES = {0: "finite number", 1: "vector", 2: "matrix"}
 
 
 def within_float64(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -37,28 +39,27 @@ def within_float64(function: Callable[Arguments, Returned]) -> Callable[Argument
     return guarded
 
 
-def check_reading(reading: dict[str, Any]) -> None:
-    if stray := set(reading) - {"encoding", "decimal", "sheet", "keep_case"}:
+def check_reading(reading: Reading) -> None:
+    if stray := set(reading) - Reading.__optional_keys__:
         raise InputError(f"unknown argument {min(stray)!r}")
 
 
-def load(data: Any, wanted: Wanted, reading: dict[str, Any]) -> tuple[Any, list[str]]:
+def load(data: Data, wanted: Wanted, reading: Reading) -> tuple[Data, list[str]]:
     """A file is read; anything else is passed on. `reading` holds the reader's options."""
     check_reading(reading)
-    options = dict(reading)
-    keep_case = options.pop("keep_case", False)
     if isinstance(data, str | PathLike):
-        return frames.read(data, wanted, Options(**options), keep_case)
+        options = Options(reading.get("encoding"), reading.get("decimal"), reading.get("sheet"))
+        return frames.read(data, wanted, options, reading.get("keep_case", False))
     return data, []
 
 
 def load_for(
-    data: Any,
+    data: Data,
     model: model_terms.Model,
-    reading: dict[str, Any],
+    reading: Reading,
     numbers: Sequence[str] = (),
     groups: Sequence[str] = (),
-) -> tuple[Any, list[str]]:
+) -> tuple[Data, list[str]]:
     """The data of a model, with these further columns."""
     names = [*model.columns, *numbers, *groups]
     optional = [name for name in model.constants if name not in (*numbers, *groups)]
@@ -77,8 +78,11 @@ def in_order(matrix: Any, names: list[str]) -> Any:
         raise InputError(
             f"the matrix is for {', '.join(labels)}, but the columns are {', '.join(names)}"
         )
-    rows, order = np.array(matrix, dtype=object), [labels.index(str(label)) for label in found]
-    return rows[np.ix_(order, order)].tolist() if rows.shape == (len(names),) * 2 else matrix
+    rows = np.array(matrix, dtype=object)
+    if rows.shape != (len(names), len(names)):
+        return matrix
+    order = [labels.index(str(label)) for label in found]
+    return rows[np.ix_(order, order)].tolist()
 
 
 def array(name: str, given: Any, dimensions: int) -> np.ndarray:
@@ -86,13 +90,12 @@ def array(name: str, given: Any, dimensions: int) -> np.ndarray:
     x = sp.Symbol(name)
     try:
         found = np.array(approximate(x, {x: exact(given)}), dtype=float, ndmin=dimensions)
-    except (ValueError, PrecisionError) as error:
-        raise InputError(
-            f"{name}: "
-            f"{error if isinstance(error, InputError) else 'it is not a regular array of numbers'}"
-        ) from None
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except (ValueError, PrecisionError):
+        raise InputError(f"{name}: it is not a regular array of numbers") from None
     if found.ndim != dimensions or not found.size or not np.isfinite(found).all():
-        raise InputError(f"{name} must be a {['finite number', 'vector', 'matrix'][dimensions]}")
+        raise InputError(f"{name} must be a {SHAPES[dimensions]}")
     return found
 
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from conecheck import writing
 from conecheck.api.formulas import Formula, formula
@@ -48,7 +49,8 @@ def produce(
             "'.', '-' and '_'"
         )
     test_path = Path(path).with_name(f"test_{Path(path).name}") if path and tests else None
-    writing.check_destinations([*files, *filter(None, [test_path])], overwrite=force)
+    destinations = [file for file in (path, test_path) if file is not None]
+    writing.check_destinations(destinations, overwrite=force)
     if check or tests:
         from conecheck.verify.code import exports, harnesses
 
@@ -56,11 +58,9 @@ def produce(
             exports.runner(to)
         searches = {f.id: exports.search(f, examples, seed, tolerance, None) for f in chosen}
         # Tests gain from a run too: it finds the points where the code gives out.
-        measured = {
-            id: exports.measure(result.source, to, search)
-            for id, search in searches.items()
-            if exports.can_run(to)
-        }
+        measured = {}
+        if exports.can_run(to):
+            measured = {id: exports.measure(result.source, to, searches[id]) for id in searches}
         if check:
             said = {id: exports.evidence(searches[id], measured[id], seed) for id in searches}
             result.checks, result.source = measured, targets.source(chosen, to, said, tolerance)
@@ -74,7 +74,7 @@ def produce(
 
 def export(
     *ids: str | Formula,
-    to: str,
+    to: Literal["c", "r", "numpy", "mpmath", "latex"],
     path: writing.Location | None = None,
     check: bool = False,
     tests: bool = False,
@@ -83,11 +83,49 @@ def export(
     seed: int = 0,
     tolerance: float = TOLERANCE,
 ) -> str:
-    """The source of one self-contained file for "c", "r", "numpy", "mpmath" or "latex".
+    """Write formulas as one self-contained file of C, R, Python or LaTeX.
 
-    With `path` it is also written there. `check` runs the code across the whole domain and records
-    its error in the header; a failed check raises a PrecisionError. `tests` writes a test file
-    beside `path`.
+    Parameters
+    ----------
+    *ids : str or Formula
+        The formulas, or their ids. Each becomes a function.
+    to : {"c", "r", "numpy", "mpmath", "latex"}
+        The language.
+    path : str or path, optional
+        A file to write the source to.
+    check : bool, default False
+        Whether to run the code across each formula's domain, and record its worst error in the
+        header. C needs a compiler for that, and R needs Rscript.
+    tests : bool, default False
+        Whether to write a test program with reference values beside `path`.
+    force : bool, default False
+        Whether a file that exists may be overwritten.
+    examples : int, default 40
+        The points in the usual range of inputs, for `check` and `tests`. About four times as many
+        are tried beyond it.
+    seed : int, default 0
+        Of those points.
+    tolerance : float, default 1e-11
+        The error that the code may have. Where it estimates its error to be greater, it declines.
+
+    Returns
+    -------
+    str
+        The source.
+
+    Raises
+    ------
+    PrecisionError
+        If the check fails. Nothing is written then.
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> source = conecheck.export("hillier.largest_size2", to="numpy")
+    >>> code = {}
+    >>> exec(source, code)
+    >>> round(float(code["hillier_largest_size2"](0.5)), 6)
+    0.666667
     """
     result = produce(ids, to, path, check, tests, force, examples, seed, tolerance)
     if result.failures:

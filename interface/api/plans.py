@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 from inspect import signature
-from typing import Any
+from typing import Literal, Unpack
 
 import numpy as np
 
+from conecheck.api.annotations import Data, Design, Matrix, Number, Reading, Vector
 from conecheck.api.data import array, check_reading, load_for, number, within_float64
 from conecheck.api.results import Plan, dropped_rows
 from conecheck.derivations.language.errors import InputError, shorten, unknown
@@ -17,17 +18,18 @@ from conecheck.inference.planning import Study
 from conecheck.inference.results import check_level
 
 DIGITS = 10
+Kind = Literal["regression", "mean", "order"]
 
 
 def _regression(
-    effect: Any,
-    sigma: Any = 1,
-    covariance: Any = None,
+    effect: Vector,
+    sigma: Number = 1,
+    covariance: Matrix | None = None,
     others: int | None = None,
-    data: Any = None,
+    data: Data | None = None,
     model: str | None = None,
     constraints: str | None = None,
-    **reading: Any,
+    **reading: Unpack[Reading],
 ) -> Study:
     check_reading(reading)
     gamma = array("effect", effect, 1)
@@ -76,7 +78,7 @@ def _regression(
     return replace(study, notes=(*cone.notes, *design.notes, *notes, *dropped_rows(design.dropped)))
 
 
-def _mean(theta: Any, V: Any = None, V0: Any = None) -> Study:
+def _mean(theta: Vector, V: Matrix | None = None, V0: Matrix | None = None) -> Study:
     if (V is None) == (V0 is None):
         raise InputError(
             "give either V, the known covariance matrix, or V0, whose scale will be estimated"
@@ -87,7 +89,9 @@ def _mean(theta: Any, V: Any = None, V0: Any = None) -> Study:
     )
 
 
-def _order(means: Any, sigma: Any = 1, tree: bool = False, allocation: Any = None) -> Study:
+def _order(
+    means: Vector, sigma: Number = 1, tree: bool = False, allocation: Vector | None = None
+) -> Study:
     means = array("means", means, 1)
     shares = np.ones(len(means)) if allocation is None else array("allocation", allocation, 1)
     return planning.order(means, number("sigma", sigma), tree, shares)
@@ -100,7 +104,7 @@ STUDIES: dict[str, Callable[..., Study]] = {
 }
 
 
-def _study(test: str, design: dict[str, Any]) -> Study:
+def _study(test: str, design: Design) -> Study:
     if test not in STUDIES:
         raise unknown("test", test, STUDIES)
     try:
@@ -126,20 +130,98 @@ def _plan(
 
 
 @within_float64
-def power(test: str, *, n: int, alpha: float = 0.05, **design: Any) -> Plan:
-    """The exact power of the "regression", "mean" or "order" tests. See docs/data.md for
-    `design`."""
+def power(test: Kind, *, n: int, alpha: float = 0.05, **design: Unpack[Design]) -> Plan:
+    """The exact powers of the one-sided tests of a study, beside that of the usual test.
+
+    Parameters
+    ----------
+    test : {"regression", "mean", "order"}
+        The kind of study, named as in `conecheck.test`.
+    n : int
+        The sample size: the rows, or for "order" the observations in each group.
+    alpha : float, default 0.05
+        The level.
+    **design
+        The true state of things, by the keywords below.
+
+    Other Parameters
+    ----------------
+    effect : vector
+        For "regression": the margin by which each inequality holds, such as the coefficients
+        themselves if they are to be positive.
+    sigma : float, default 1
+        For "regression" and "order": the standard deviation of the errors.
+    covariance : matrix, optional
+        For "regression": that of the tested regressors, given the others. By default the identity.
+    others : int, default 1
+        For "regression": how many other coefficients there are, with the intercept.
+    data, model, constraints : optional
+        For "regression", in place of `covariance` and `others`: a pilot design, with a model such
+        as "~ a + b" and constraints such as "a > 0; b > 0".
+    encoding, decimal, sheet, keep_case : optional
+        How a file of pilot data is read, as in `conecheck.test.regression`.
+    theta : vector
+        For "mean": the mean of one row.
+    V, V0 : matrix
+        For "mean", one of the two: the covariance matrix of a row, known or known up to a constant.
+        The power is that at the constant 1.
+    means : vector
+        For "order": the groups' means, in the order in which the alternative has them rise.
+    tree : bool, default False
+        For "order": whether the alternative is only that the first group is below each other one.
+    allocation : vector of int, optional
+        For "order": the groups' sizes as multiples of n. By default all are 1.
+
+    Returns
+    -------
+    Plan
+        Each test's power. The likelihood ratio test is first, and the usual test is last.
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> plan = conecheck.power("order", n=20, means=[0, 0.3, 0.6])
+    >>> [(test.name, round(test.power, 3)) for test in plan]
+    [('bartholomew', 0.557), ('f', 0.361)]
+    """
     check_level(alpha := number("alpha", alpha))
     if not isinstance(n, int | np.integer) or not 0 < n <= 10**15:
         raise InputError(f"n must be a whole number from 1 to 10^15, not {shorten(repr(n))}")
     study = _study(test, design)
-    notes = ["The effect is outside the alternative."] * bool((study.theta < 0).any())
+    notes = ["The effect is outside the alternative."] if (study.theta < 0).any() else []
     return _plan(study, "power", dict.fromkeys(study.tests, int(n)), alpha, notes)
 
 
 @within_float64
-def samplesize(test: str, *, power: float = 0.8, alpha: float = 0.05, **design: Any) -> Plan:
-    """The least sample size at which each test has this power."""
+def samplesize(
+    test: Kind, *, power: float = 0.8, alpha: float = 0.05, **design: Unpack[Design]
+) -> Plan:
+    """The least sample size at which each test of a study has the power that you want.
+
+    Parameters
+    ----------
+    test : {"regression", "mean", "order"}
+        The kind of study, named as in `conecheck.test`.
+    power : float, default 0.8
+        The power to reach.
+    alpha : float, default 0.05
+        The level.
+    **design
+        The true state of things: `effect` for "regression", `theta` with `V` or `V0` for "mean",
+        and `means` for "order". `conecheck.power` describes these and the other keywords.
+
+    Returns
+    -------
+    Plan
+        Each test's sample size, and its exact power there. A size counts rows, or for "order" the
+        observations in each group.
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> conecheck.samplesize("regression", power=0.9, effect=[0.5, 0.3]).n
+    {'lr': 32, 'f': 41}
+    """
     check_level(alpha := number("alpha", alpha))
     study, target = _study(test, design), number("power", power)
     sizes = {name: study.size(name, target, alpha) for name in study.tests}

@@ -1,39 +1,68 @@
 """The result of a test on data, or of a power calculation, as users get it."""
 
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from html import escape
 from itertools import groupby
-from textwrap import fill
-from typing import Any
+from operator import index
+from typing import Any, Generic, SupportsIndex, TypeVar
 
+import pandas as pd
+
+from conecheck.api.sections import Entry, Report, Rows, Section
 from conecheck.derivations.language.errors import unknown
 from conecheck.inference.results import Analysis, ComputedTest
-from conecheck.report.text import columns
-
-Rows = list[dict[str, Any]]
-NAMES = ("group", "column", "coefficient")  # Shown whole, though they may look like numbers.
+from conecheck.numerics.evaluator.estimate import Estimate
 
 
-def dropped_rows(labels: list[Any]) -> list[str]:
+def dropped_rows(labels: list[Hashable]) -> list[str]:
     """A sentence on the rows that miss a value, if any do."""
     if not labels:
         return []
-    listed = ", ".join(map(str, labels[:10])) + (", ..." if len(labels) > 10 else "")
+    listed = ", ".join(map(str, labels[:10]))
+    if len(labels) > 10:
+        listed += ", ..."
     noun = "rows" if len(labels) > 1 else "row"
     return [f"Dropped for missing values: {len(labels)} ({noun} {listed})."]
 
 
-def _text(value: Any, digits: int) -> Any:
+def _text(value: Entry | float, digits: int) -> Entry:
     """Numbers become decimal strings, as in all our JSON."""
     if isinstance(value, bool | str) or value is None:
         return value
     return str(value) if isinstance(value, int) else f"{value + 0.0:.{digits}g}"
 
 
+def _p_value_text(p: Estimate, digits: int) -> str:
+    """A small p-value moves, relatively, about |log p| times as much as its statistic does."""
+    if p.value == 1:
+        return "1"
+    _, _, exponent, bits = p.value._mpf_
+    log_p = abs(exponent + bits) // 10
+    lost = len(str(log_p)) - 1
+    return p.text(max(1, digits - lost))
+
+
 @dataclass(frozen=True)
 class Test:
-    """`standard_error` is that of a simulated p-value. Liu's tests have a decision and no
-    p-value."""
+    """One test of a `Result`.
+
+    Attributes
+    ----------
+    name : str
+        Its key in the result, such as "lr".
+    statistic : float
+        The test statistic.
+    p_value : float or None
+        None for Liu's tests, which give only a decision.
+    null, alternative : str
+        The hypotheses, in words.
+    decision : str or None
+        The verdict of a test that is run at a level, such as "reject".
+    standard_error : float or None
+        That of the p-value, if it was simulated.
+    details : dict
+        Further numbers by name, such as bounds on the p-value.
+    """
 
     __test__ = False  # It is not a class for pytest to collect.
 
@@ -45,28 +74,31 @@ class Test:
     decision: str | None
     standard_error: float | None
     details: dict[str, float]
-    _document: dict[str, Any] = field(repr=False)
+    _document: dict[str, Entry] = field(repr=False)
 
     @classmethod
     def of(cls, test: ComputedTest, digits: int) -> "Test":
-        p, own = test.significance and test.significance(), min(digits, test.digits)
-        error = float(p.radius) if p and p.is_simulated else None
-        # A small p-value moves, relatively, about |log p| times as much as its statistic does.
-        steepness = len(str(abs(p.value._mpf_[2] + p.value._mpf_[3]) // 10)) - 1 if p else 0
+        """Compute the p-value. `digits` is how many the fit can vouch for."""
+        p_value = p_text = evidence = error = None
+        if test.significance is not None:
+            p = test.significance()
+            p_value, p_text = float(p), _p_value_text(p, digits)
+            # The statistic comes from a float64 fit, so no enclosure of its tail is a proof.
+            evidence = "simulated" if p.is_simulated else "converged"
+            error = float(p.radius) if p.is_simulated else None
+        own_digits = min(digits, test.digits)
         document = {
             "name": test.name,
             "about": test.about,
-            "statistic": _text(float(test.statistic), own),
-            "p_value": p and ("1" if p.value == 1 else p.text(max(1, digits - steepness))),
-            # The statistic comes from a float64 fit, so no enclosure of its tail is a proof.
-            "evidence": p and ("simulated" if p.is_simulated else "converged"),
+            "statistic": _text(float(test.statistic), own_digits),
+            "p_value": p_text,
+            "evidence": evidence,
             "standard_error": _text(error, 2),
             "decision": test.decision,
             "null": test.null,
             "alternative": test.alternative,
-            **{key: _text(float(x), own) for key, x in test.more.items()},
+            **{key: _text(float(x), own_digits) for key, x in test.more.items()},
         }
-        p_value = float(p) if p else None
         return cls(
             test.name,
             float(test.statistic),
@@ -80,132 +112,152 @@ class Test:
         )
 
 
-def _brief(key: str, text: Any) -> str:
-    """At most six digits. The exponent may be past a float's."""
-    if not isinstance(text, str):
-        return {True: "yes", False: "no", None: ""}[text]
-    if key in NAMES:
-        return text
-    mantissa, e, exponent = text.partition("e")
-    return (
-        f"{float(mantissa):.6g}{e}{exponent}"
-        if len(mantissa) > 7 and mantissa.lstrip("-").replace(".", "").isdigit() and "." in mantissa
-        else text
-    )
+@dataclass(frozen=True)
+class PlannedTest:
+    """One test of a `Plan`: its `name`, a sample size `n`, and its `power` at that size.
+
+    Both numbers are None if the test does not reach the power that was asked for.
+    """
+
+    name: str
+    n: int | None
+    power: float | None
 
 
-class Report:
-    """Sections of text and tables, shown in a terminal or a notebook."""
+Named = TypeVar("Named", Test, PlannedTest)
 
-    def sections(self) -> list[str | Rows]:
+
+class _Tests(Report, Generic[Named]):
+    """A sequence of tests, in which a test is found by its name too."""
+
+    def __iter__(self) -> Iterator[Named]:
         raise NotImplementedError
 
-    def __repr__(self) -> str:
-        def shown(section: str | Rows) -> str:
-            if isinstance(section, str):
-                return "\n".join(
-                    fill(line, 98, subsequent_indent="  ") for line in section.split("\n")
-                )
-            header = [key.replace("_", " ") for key in section[0]]
-            return columns(
-                [header, *([_brief(*item) for item in row.items()] for row in section)], indent="  "
-            )
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
-        return "\n\n".join(map(shown, self.sections()))
+    def __contains__(self, wanted: object) -> bool:
+        if isinstance(wanted, str):
+            return any(test.name == wanted for test in self)
+        return any(test == wanted for test in self)
 
-    def _repr_html_(self) -> str:
-        def shown(section: str | Rows) -> str:
-            if isinstance(section, str):
-                return f"<p>{escape(section).replace(chr(10), '<br>')}</p>"
-            header = "".join(f"<th>{escape(key.replace('_', ' '))}</th>" for key in section[0])
-            rows = (
-                "".join(f"<td>{escape(_brief(*item))}</td>" for item in row.items())
-                for row in section
-            )
-            return f"<table><tr>{header}</tr>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
-
-        return "".join(map(shown, self.sections()))
-
-
-class Result(Report):
-    """The tests, by name too: `result["lr"].p_value`. `dropped` labels the incomplete rows."""
-
-    def __init__(
-        self, analysis: Analysis, rows: int | None, dropped: list[Any], notes: list[str]
-    ) -> None:
-        self._analysis = analysis
-        self.tests = [Test.of(test, analysis.digits) for test in analysis.tests]
-        self.rows, self.dropped, self.notes = rows, dropped, [*analysis.notes, *notes]
-        if any(test.standard_error is not None for test in self.tests):
-            self.notes.append("A p-value with a standard error comes from a seeded simulation.")
-
-    def __getitem__(self, name: str) -> Test:
-        by_name = {test.name: test for test in self.tests}
+    def __getitem__(self, name: str | SupportsIndex) -> Named:
+        if isinstance(name, SupportsIndex):
+            return list(self)[index(name)]
+        by_name = {test.name: test for test in self}
         if name not in by_name:
             raise unknown("test", str(name), by_name)
         return by_name[name]
 
-    @property
-    def estimates(self) -> Any:
-        """A DataFrame of the estimates, with and without the restrictions."""
-        import pandas as pd
 
-        frame = pd.DataFrame(list(self._analysis.tables.values())[-1])
+class Result(_Tests[Test]):
+    """The tests that were run on some data. It prints as a report.
+
+    A loop gives each `Test`. `result["lr"]` finds one by name, and `"lr" in result` says whether
+    it is there.
+
+    Attributes
+    ----------
+    tests : list of Test
+        In the order of the report.
+    rows : int or None
+        How many rows of data were used.
+    dropped : list
+        The labels of the rows that were left out for a missing value.
+    notes : list of str
+        What was assumed in reading the data, and what limits a test.
+    """
+
+    def __init__(
+        self, analysis: Analysis, rows: int | None, dropped: list[Hashable], notes: list[str]
+    ) -> None:
+        self.tests: list[Test] = [Test.of(test, analysis.digits) for test in analysis.tests]
+        self.rows: int | None = rows
+        self.dropped: list[Hashable] = dropped
+        self.notes: list[str] = [*analysis.notes, *notes]
+        if any(test.standard_error is not None for test in self.tests):
+            self.notes.append("A p-value with a standard error comes from a seeded simulation.")
+        self._title = analysis.title
+        self._numbers = analysis.tables
+        self._digits = min(analysis.digits, 10)
+
+    def __iter__(self) -> Iterator[Test]:
+        return iter(self.tests)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(self._title)
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """A DataFrame of the estimates, with and without the restrictions."""
+        frame = pd.DataFrame(list(self._numbers.values())[-1])
         return frame.set_index(frame.columns[0])
 
     def _tables(self) -> dict[str, Rows]:
-        digits, tables = min(self._analysis.digits, 10), self._analysis.tables
         return {
-            name: [{k: _text(x, digits) for k, x in row.items()} for row in rows]
-            for name, rows in tables.items()
+            name: [{key: _text(x, self._digits) for key, x in row.items()} for row in rows]
+            for name, rows in self._numbers.items()
         }
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        counts = {"rows": _text(self.rows, 0), "dropped_rows": list(map(str, self.dropped))}
         return {
             "tests": [test._document for test in self.tests],
             **self._tables(),
-            **counts,
+            "rows": _text(self.rows, 0),
+            "dropped_rows": list(map(str, self.dropped)),
             "notes": self.notes,
         }
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> pd.DataFrame:
         """A DataFrame with a row for each test."""
-        import pandas as pd
+        rows = []
+        for test in self.tests:
+            row = {key: x for key, x in vars(test).items() if key not in ("details", "_document")}
+            rows.append(row | test.details)
+        return pd.DataFrame(rows)
 
-        return pd.DataFrame(
-            [
-                {k: x for k, x in vars(t).items() if k[0] != "_" and k != "details"} | t.details
-                for t in self.tests
-            ]
-        )
+    def sections(self) -> list[Section]:
+        opening = [f"{self._title}."]
+        if self.rows is not None:
+            opening.append(f"Rows used: {self.rows}.")
+        opening += dropped_rows(self.dropped)
+        found: list[Section] = [" ".join(opening), *self._tables().values()]
+        for (null, alternative), tests in groupby(self, lambda test: (test.null, test.alternative)):
+            found.append(f"H0: {null}\nH1: {alternative}")
+            found.append(_table_of([test._document for test in tests]))
+        if self.notes:
+            found.append("\n".join(f"Note: {note}" for note in self.notes))
+        return found
 
-    def sections(self) -> list[str | Rows]:
-        used = [f"Rows used: {self.rows}."] * (self.rows is not None)
-        used += dropped_rows(self.dropped)
-        found: list[str | Rows] = [
-            " ".join([f"{self._analysis.title}.", *used]),
-            *self._tables().values(),
-        ]
-        for (null, alternative), tests in groupby(
-            self.tests, lambda test: (test.null, test.alternative)
-        ):
-            documents = [test._document for test in tests]
-            hidden = ("about", "evidence", "null", "alternative")
-            keys = dict.fromkeys(
-                k for d in documents for k, x in d.items() if x is not None and k not in hidden
-            )
-            found += [
-                f"H0: {null}\nH1: {alternative}",
-                [{**{k: d.get(k) for k in keys}, "": d["about"]} for d in documents],
-            ]
-        return found + ["\n".join(f"Note: {note}" for note in self.notes)] * bool(self.notes)
+
+def _table_of(documents: Rows) -> Rows:
+    """The columns that some test fills, and last what each test is."""
+    hidden = ("about", "evidence", "null", "alternative")
+    filled = (key for row in documents for key, entry in row.items() if entry is not None)
+    keys = [key for key in dict.fromkeys(filled) if key not in hidden]
+    return [{**{key: row.get(key) for key in keys}, "": row["about"]} for row in documents]
 
 
 @dataclass(frozen=True, repr=False)
-class Plan(Report):
-    """For each test by name, its `power` and the sample size `n` that has it."""
+class Plan(_Tests[PlannedTest]):
+    """The sample sizes and powers of the tests of one study. It prints as a table.
+
+    A loop gives each `PlannedTest`. `plan["f"]` finds one by name, and `"f" in plan` says whether
+    it is there.
+
+    Attributes
+    ----------
+    title : str
+        What was asked, and what n counts.
+    n, power : dict
+        For each test by name, the sample size and the power at that size.
+    notes : list of str
+        What was assumed, and how the tests compare.
+    """
 
     title: str
     n: dict[str, int | None]
@@ -213,12 +265,16 @@ class Plan(Report):
     _texts: dict[str, str | None]
     notes: list[str]
 
+    def __iter__(self) -> Iterator[PlannedTest]:
+        return (PlannedTest(name, n, self.power[name]) for name, n in self.n.items())
+
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         rows = [
-            {"name": name, "n": _text(n, 0), "power": self._texts[name]}
-            for name, n in self.n.items()
+            {"name": test.name, "n": _text(test.n, 0), "power": self._texts[test.name]}
+            for test in self
         ]
         return {"tests": rows, "notes": self.notes}
 
-    def sections(self) -> list[str | Rows]:
+    def sections(self) -> list[Section]:
         return [self.title, self.to_dict()["tests"], *self.notes]

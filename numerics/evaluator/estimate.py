@@ -14,17 +14,28 @@ from conecheck.numerics.inputs.exact import exact
 
 @dataclass(frozen=True)
 class Estimate:
-    """`value` ± `radius`.
+    """A computed number with its error: `value` ± `radius`.
 
-    With the evidence "proven" the truth is in that interval. With "converged" the radius is an
-    error estimate, and with "simulated" a standard error.
+    `float(estimate)` is the value, and `x in estimate` says whether the interval holds x.
+
+    Attributes
+    ----------
+    value, radius : mpmath.mpf
+        The centre of the interval, and half its width. Its ends are `lower` and `upper`.
+    evidence : str
+        "proven" if the truth is certainly in the interval. With "converged" the radius is an
+        estimate of the error, and with "simulated" a standard error.
+    exact : Fraction or None
+        The value itself, if it was reached by rational arithmetic.
+    notes : tuple of str
+        What the value rests on, or why its evidence is weak.
     """
 
     value: mpf
     radius: mpf
     evidence: str
-    exact: Fraction | None = None  # The value itself, if it was reached by rational arithmetic.
-    notes: tuple[str, ...] = ()  # What the value rests on, or why its evidence is weak.
+    exact: Fraction | None = None
+    notes: tuple[str, ...] = ()
 
     def with_notes(self, text: str) -> str:
         return "; ".join([text, *self.notes])
@@ -95,9 +106,12 @@ class Estimate:
         """Whether the interval holds a number. As for inputs, 0.1 is 1/10."""
         if isinstance(x, Estimate):
             return x.lower in self and x.upper in self
-        if isinstance(x, mpf | float) and (self.lower <= x <= self.upper or not mp.isfinite(x)):
-            return bool(mp.isfinite(x))
-        if isinstance(x, mpf):
+        if isinstance(x, mpf | float):
+            if not mp.isfinite(x):
+                return False
+            if self.lower <= x <= self.upper:
+                return True
+        if isinstance(x, mpf):  # A float has a second chance, as the decimal that spells it.
             return False
         value = exact(x)
         if isinstance(value, sp.Expr):

@@ -1,19 +1,21 @@
 """Search a formula's whole domain for a point where code, a user's or ours, is wrong."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import cycle
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.derivations.language.formula import Formula
 from conecheck.numerics.export.accuracy import SMALLEST
 from conecheck.verify import parallel
 from conecheck.verify.code import references
+from conecheck.verify.code.records import Record, same
 from conecheck.verify.code.references import Case
 from conecheck.verify.sampling import corners, points
 from conecheck.verify.sampling.points import Point
@@ -27,26 +29,65 @@ FAINT = 1e-270  # Libraries lose digits of a tail about here, well before it und
 Run = Callable[[Sequence[Point]], list[Any]]
 
 
-@dataclass(frozen=True)
-class ImplementationCheck:
-    """The worst of the points judged: its input, what the code gave, the truth, and the error.
+@dataclass(frozen=True, eq=False)
+class JudgedPoint(Record):
+    """An input `point`, what the code `found` there, the `expected` value, and the `error`."""
 
-    Each point tried is one of the `points` judged, or is `unjudged` for want of a true value, or
-    was `declined` by the code with a NaN or an error.
+    point: Point
+    found: ArrayLike
+    expected: float | list[float]
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class ImplementationCheck(Record):
+    """How far some code is from a formula. It is true if the code passed.
+
+    A loop gives each `JudgedPoint`, the worst first, and `point in check` says whether a dict of
+    arguments was judged.
+
+    Attributes
+    ----------
+    passed : bool
+        Whether every error is within the tolerance, and enough points were judged.
+    error : float
+        The worst error.
+    point : dict
+        The arguments at which it was found.
+    found, expected : float or list
+        What the code gave there, or the message of what it raised, and the true value.
+    points : int
+        How many points were judged.
+    unjudged : int
+        How many more were tried, but had no true value to be compared with.
+    declined : int
+        How many more the code declined beyond the usual range, with a NaN or an error.
+    shortfall : str
+        Why too little was judged for a pass, if that is so.
     """
 
     passed: bool
     error: float
     point: Point
-    found: Any
-    expected: Any
+    found: ArrayLike | None
+    expected: float | list[float] | None
     points: int
     unjudged: int = 0
     declined: int = 0
-    shortfall: str = ""  # Why too little was judged for a pass, if that is so.
+    shortfall: str = ""
+    _judged: tuple[JudgedPoint, ...] = field(default=(), repr=False)
 
     def __bool__(self) -> bool:
         return self.passed
+
+    def __iter__(self) -> Iterator[JudgedPoint]:
+        return iter(self._judged)
+
+    def __len__(self) -> int:
+        return len(self._judged)
+
+    def __contains__(self, wanted: object) -> bool:
+        return any(same(entry, wanted) or same(entry.point, wanted) for entry in self)
 
     @property
     def left_out(self) -> str:
@@ -55,7 +96,7 @@ class ImplementationCheck:
     def __str__(self) -> str:
         worst = (
             f"The worst error in {self.points} points is {self.error:.1e}, "
-            f"at {points.spell(self.point)}: {self.found} for {self.expected}."
+            f"at {points.spell(self.point)}: {self.found!s} for {self.expected}."
         )
         parts = [self.shortfall, worst if self.points else "No point was judged.", self.left_out]
         return " ".join(["Passed." if self.passed else "Failed.", *filter(None, parts)])
@@ -156,7 +197,9 @@ class Search:
             and probe.found is not None
             and not _is_ordinary(probe.found)
         ][: len(usual) // 4]
-        for _ in range(ROUNDS if ways else 0):
+        if not ways:
+            return
+        for _ in range(ROUNDS):
             paths = [corners.path(self.formula, start, end, CUTS) for start, end in ways]
             answers = iter(run([point for path in paths for point in path[1:-1]]))
             ways = []
@@ -164,9 +207,8 @@ class Search:
                 are_ordinary = [_is_ordinary(next(answers), least) for _ in path[1:-1]]
                 last = [*are_ordinary, False].index(False)
                 ways.append((path[last], path[last + 1]))
-        if new := [
-            point for way in ways for point in way if corners.is_inside(self.formula, point)
-        ]:
+        new = [point for way in ways for point in way if corners.is_inside(self.formula, point)]
+        if new:
             self.add(new, is_usual=False)
             self.ask(run, len(self.probes) - len(new))
 
@@ -204,17 +246,28 @@ class Search:
         return f"Only {known} of {len(usual)} usual points could be judged."
 
     def result(self) -> ImplementationCheck:
-        judged = [probe for probe in self.probes if probe.is_judged]
+        judged = [
+            JudgedPoint(probe.point, probe.found, probe.case.expected.tolist(), probe.error)
+            for probe in self.probes
+            if probe.case is not None and probe.is_judged
+        ]
+        judged.sort(key=lambda entry: entry.error, reverse=True)
         declined = sum(probe.is_declined and not probe.is_judged for probe in self.probes)
         counts = (len(judged), len(self.probes) - len(judged) - declined, declined)
         shortfall = self.shortfall
-        worst = max(judged, key=lambda probe: probe.error, default=None)
-        if worst is None or worst.case is None:
+        if not judged:
             return ImplementationCheck(False, math.nan, {}, None, None, *counts, shortfall)
+        worst = judged[0]
         passed = worst.error <= self.tolerance and not shortfall
-        expected = worst.case.expected.tolist()
         return ImplementationCheck(
-            passed, worst.error, worst.point, worst.found, expected, *counts, shortfall
+            passed,
+            worst.error,
+            worst.point,
+            worst.found,
+            worst.expected,
+            *counts,
+            shortfall,
+            tuple(judged),
         )
 
 

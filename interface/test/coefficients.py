@@ -1,0 +1,212 @@
+"""Tests of hypotheses on the coefficients of a linear model."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from conecheck.api.annotations import Data, Reading, Vector
+from conecheck.api.data import load_for, number, within_float64
+from conecheck.api.results import Result
+from conecheck.derivations.language.errors import InputError
+from conecheck.inference import bounds as dufour
+from conecheck.inference import regression as hillier
+from conecheck.inference.models import cones, designs, fits, hypotheses, model_terms
+from conecheck.inference.models.columns import numbers, table
+from conecheck.inference.results import check_level
+from conecheck.test.options import draws_and_seed
+
+WEIGHTS = "(weights)"
+
+
+def _with_weights(data: Data, weights: Vector) -> pd.DataFrame:
+    """A Series that has the frame's labels is matched by them, and anything else by position."""
+    frame = table(data)
+    if np.shape(np.array(weights, dtype=object)) != (len(frame),):
+        raise InputError(f"there must be one weight for each of the {len(frame)} rows")
+    if isinstance(weights, pd.Series) and weights.index.is_unique:
+        is_labelled = frame.index.is_unique and frame.index.isin(weights.index).all()
+        if is_labelled:
+            weights = weights.loc[frame.index]
+    return frame.assign(**{WEIGHTS: np.asarray(weights)})
+
+
+def _fitted(
+    data: Data, model: str, weights: str | Vector | None, reading: Reading
+) -> tuple[designs.Design, fits.Fit, list[str]]:
+    terms, w = model_terms.read(model), None
+    named = [weights] if isinstance(weights, str) else []
+    data, notes = load_for(data, terms, reading, numbers=named)
+    if weights is None:
+        design = designs.design(data, terms)
+    else:
+        if isinstance(weights, str):
+            column = weights
+        else:
+            column, data = WEIGHTS, _with_weights(data, weights)
+        design = designs.design(data, terms, (column,))
+        w = numbers(design.data[column], column)
+        if w.min() <= 0:
+            raise InputError(
+                f"row {design.data.index[w.argmin()]}, column {column}: a weight must be positive"
+            )
+        w = w / w.max()
+    if design.factors and len(design.X) <= len(design.names):
+        widest = max(design.factors.values(), key=lambda factor: len(factor.labels))
+        raise InputError(
+            f"{len(design.X)} complete rows are too few for {len(design.names)} coefficients: "
+            f"{widest.named_as_a_number()}"
+        )
+    assert design.y is not None
+    return design, fits.least_squares(design.X, design.y, design.names, w), design.notes + notes
+
+
+@within_float64
+def regression(
+    data: Data,
+    model: str,
+    constraints: str,
+    *,
+    weights: str | Vector | None = None,
+    simulate: int | None = None,
+    seed: int = 0,
+    **reading: Unpack[Reading],
+) -> Result:
+    """Test linear inequalities, and equalities, on the coefficients of a normal linear model.
+
+    Where the signs or the order of some effects are known in advance, these tests have more power
+    than the F test.
+
+    Parameters
+    ----------
+    data : DataFrame, dict of columns, or path
+        The observations, a row each. A row that misses a value is dropped, and the result says so.
+    model : str
+        In R's notation, such as "y ~ a + log(b)". A column of text is a factor.
+    constraints : str
+        Parted by ";", such as "a > 0; b > a" or "low < mid < high; 2*a + b == 1". They name
+        coefficients or levels, and "<" means "<=".
+    weights : str or array, optional
+        The rows' inverse variances, up to a constant, or the name of the column that holds them.
+    simulate : int, optional
+        Simulate the null distribution with so many draws, where there are too many dimensions for
+        the exact one.
+    seed : int, default 0
+        Of that simulation.
+    **reading
+        For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
+        `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
+
+    Returns
+    -------
+    Result
+        "lr" (the likelihood ratio test), "f-bar" and "directed-t" test that every constraint is an
+        equality, against the constraints; "f" is the usual test of that null. "type-b" tests that
+        the constraints hold, against a violation. "type-c" rejects if every inequality is clearly
+        strict, and is left out if there is an equality. With only equalities there is only "f".
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> data = {
+    ...     "y": [3.1, 3.9, 3.4, 5.2, 4.1, 5.0, 5.9, 5.1],
+    ...     "a": [0, 1, 2, 3, 0, 1, 2, 3],
+    ...     "b": [0, 0, 0, 0, 1, 1, 1, 1],
+    ... }
+    >>> result = conecheck.test.regression(data, "y ~ a + b", "a > 0; b > 0")
+    >>> round(result["lr"].p_value, 4), round(result["f"].p_value, 4)
+    (0.0136, 0.0398)
+    """
+    simulation = draws_and_seed(simulate, seed)
+    design, fit, notes = _fitted(data, model, weights, reading)
+    cone = cones.reduced(
+        hypotheses.read(constraints, design.names, design.factors), len(design.names)
+    )
+    return Result(
+        hillier.analyse(fit, cone, design.names, simulation), len(design.X), design.dropped, notes
+    )
+
+
+@within_float64
+def bounds(
+    data: Data,
+    model: str,
+    null: str | Sequence[str],
+    alternative: str | Sequence[str] | None = None,
+    *,
+    alpha: float = 0.05,
+    weights: str | Vector | None = None,
+    starts: int = 20,
+    seed: int = 0,
+    **reading: Unpack[Reading],
+) -> Result:
+    """Test any hypothesis on regression coefficients, nonlinear or not, with an exact level.
+
+    This is Dufour's bounds test. Its statistic is T = (SS0 - SS1)/SS1, from the least sums of
+    squares under the null and the alternative. F distributions bound its null distribution, so the
+    test holds its level in a small normal sample, but may be inconclusive.
+
+    Parameters
+    ----------
+    data : DataFrame, dict of columns, or path
+        The observations, a row each. A row that misses a value is dropped, and the result says so.
+    model : str
+        In R's notation, such as "y ~ a + b".
+    null : str or list of str
+        Constraints parted by ";", such as "a*b == 1" or "a > b^2". A list of up to 50 is tested as
+        a family, with one level for all together.
+    alternative : str or list of str, optional
+        One for all the nulls, or one each. It need not contain the null. By default the
+        coefficients are unrestricted.
+    alpha : float, default 0.05
+        The level of the decisions.
+    weights : str or array, optional
+        The rows' inverse variances, up to a constant, or the name of the column that holds them.
+    starts : int, default 20
+        How many starting points the search for a minimum under nonlinear constraints has.
+    seed : int, default 0
+        Of those points.
+    **reading
+        For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
+        `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
+
+    Returns
+    -------
+    Result
+        The test "bounds" or, for a family, "bounds-1", "bounds-2", ... and "family". A `decision`
+        is "reject", "accept" or "inconclusive", and a `p_value` is an upper bound.
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> data = {
+    ...     "y": [3.1, 3.9, 3.4, 5.2, 4.1, 5.0, 5.9, 5.1],
+    ...     "a": [0, 1, 2, 3, 0, 1, 2, 3],
+    ...     "b": [0, 0, 0, 0, 1, 1, 1, 1],
+    ... }
+    >>> test = conecheck.test.bounds(data, "y ~ a + b", "a*b == 4")["bounds"]
+    >>> test.decision, round(test.p_value, 3)
+    ('reject', 0.005)
+    """
+    check_level(alpha := number("alpha", alpha))
+    nulls = list(null) if np.iterable(null) and not isinstance(null, str) else [null]
+    if isinstance(alternative, str) or not np.iterable(alternative):
+        others = [alternative or ""]
+    else:
+        others = list(alternative) or [""]
+    if not 1 <= len(nulls) <= 50 or len(others) not in (1, len(nulls)):
+        raise InputError("give from 1 to 50 nulls, with one alternative for all or one for each")
+    whole = all(isinstance(x, int | np.integer) for x in (starts, seed))
+    if not whole or not 1 <= starts <= 1000 or seed < 0:
+        raise InputError("starts must be from 1 to 1000, and the seed 0 or more")
+    design, fit, notes = _fitted(data, model, weights, reading)
+    first = [hypotheses.read(text, design.names, design.factors) for text in nulls]
+    second = [
+        hypotheses.read(text, design.names, design.factors) if text else [] for text in others
+    ]
+    second *= len(first) // len(second)
+    limits = dufour.Bounds.of(first, second, len(design.X), len(design.names), alpha)
+    analysis = dufour.analyse(fit, first, second, limits, design.names, starts, seed)
+    analysis.notes.insert(0, f"Decisions are at the level {alpha:g}.")
+    return Result(analysis, len(design.X), design.dropped, notes)

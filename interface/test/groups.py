@@ -1,0 +1,87 @@
+"""Tests of groups' means or variances against an order."""
+
+from typing import Unpack
+
+from conecheck.api.annotations import Data, Reading
+from conecheck.api.data import load_for, within_float64
+from conecheck.api.results import Result
+from conecheck.derivations.language.errors import InputError
+from conecheck.inference import order as on_order
+from conecheck.inference import shirahata_tests
+from conecheck.inference.models import cones, designs, hypotheses, model_terms
+from conecheck.inference.models.columns import categories
+from conecheck.numerics.cone_simulation import check_draws
+
+
+@within_float64
+def order(
+    data: Data,
+    model: str,
+    order: str,
+    *,
+    variances: bool = False,
+    draws: int = 100_000,
+    seed: int = 0,
+    **reading: Unpack[Reading],
+) -> Result:
+    """Test that groups have equal means, or variances, against an order that you state.
+
+    The observations are taken to be independent and normal, and for means to have one variance.
+
+    Parameters
+    ----------
+    data : DataFrame, dict of columns, or path
+        The observations, a row each. A row that misses a value is dropped, and the result says so.
+    model : str
+        "response ~ group". The group is a factor, even if its labels are numbers.
+    order : str
+        A chain such as "low < mid < high" or, for means, a tree such as "control < (a, b)".
+    variances : bool, default False
+        Whether the order is that of the variances.
+    draws : int, default 100000
+        For the p-values that are simulated: Shirahata's past three groups, and with `variances`
+        "lr" and "bartlett" unless there are exactly three.
+    seed : int, default 0
+        Of those simulations.
+    **reading
+        For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
+        `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
+
+    Returns
+    -------
+    Result
+        For means: "bartholomew" (the likelihood ratio test), "f-bar", and the usual "f". A chain
+        also gets "contrast", the t test of a linear trend, and Shirahata's "t1" to "t4", which rank
+        the sample by the chances of one that is more, or less, in order at every step. For
+        variances: "t1" to "t4", the likelihood ratio test "lr", and "bartlett", which ignores the
+        order.
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> data = {
+    ...     "y": [4.1, 5.0, 4.4, 5.2, 5.9, 4.8, 5.6, 6.3, 5.1],
+    ...     "arm": ["control"] * 3 + ["a"] * 3 + ["b"] * 3,
+    ... }
+    >>> result = conecheck.test.order(data, "y ~ arm", "control < (a, b)")
+    >>> [(test.name, round(test.p_value, 4)) for test in result]
+    [('bartholomew', 0.0423), ('f-bar', 0.0489), ('f', 0.0928)]
+    """
+    check_draws(draws, seed, shirahata_tests.MAX_DRAWS)
+    terms = model_terms.read(model)
+    grouping = list(terms.variables.values())
+    if len(grouping) != 1 or len(grouping[0].columns) != 1:
+        raise InputError('the model must be "response ~ group", with one column as the group')
+    (group,) = grouping[0].columns.values()
+    data, notes = load_for(data, terms, reading, groups=[group])
+    design = designs.design(data, terms.without_regressors(), (group,))
+    factor = categories(design.data[group], notes)
+    notes += designs.same_groups(grouping[0], design.data[group])
+    levels = list(factor.categories)
+    assert design.y is not None
+    groups = on_order.Groups.of(design.y, factor.codes, levels)
+    constraints = hypotheses.read_order(order, group, levels)
+    cone = cones.reduced(constraints, len(levels))
+    analyse = on_order.of_variances if variances else on_order.of_means
+    analysis = analyse(groups, cone, draws, seed)
+    return Result(analysis, len(design.y), design.dropped, design.notes + notes)
