@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from sympy import Dummy, Eq, Expr, exp, factorial, gamma, oo, sqrt, symbols
 
+from conecheck.derivations.csw import NOTATION
 from conecheck.derivations.csw.cone import BOUNDED, EXAMPLE, MEANS, SAMPLE, exceeds
 from conecheck.derivations.csw.tgg import eta
 from conecheck.derivations.language.distributions import (
@@ -54,6 +55,10 @@ from conecheck.derivations.language.vectors import (
 
 V, theta, alpha, df, p, n, mu, Delta2, c, t = symbols("V theta alpha df p n mu Delta2 c t")
 u, s, i, j = Dummy("u"), Dummy("t"), Dummy("i"), Dummy("j")
+MEANINGS = NOTATION | {
+    "mu": "the true mean of L, the standardised sum that must be positive for the test to reject",
+    "Delta2": "the rest of the noncentrality: that of the usual test, minus mu^2",
+}
 
 
 def first_term(c: Expr) -> Expr:
@@ -98,6 +103,7 @@ power_known = Formula(
     expr=equation29(c),
     fast=as_series(mu, Delta2, lambda more: chi2_sf(c, p + more)),
     parameters={p: DIMENSION, **SPLIT},
+    meanings={"c": "the critical value of the usual chi-squared statistic"},
     example="p=3 mu=2 Delta2=3 c=6.25",
 )
 
@@ -108,6 +114,7 @@ power_estimated = Formula(
     expr=Integral(h * equation29(c * s), s, 0, oo, Proved(chi2_sf((n - 1) * s, 2 * half))),
     fast=estimated_series,
     parameters={p: DIMENSION, n: SAMPLE, **SPLIT},
+    meanings={"c": "the critical value of the usual F statistic"},
     example="p=3 n=6 mu=2 Delta2=3 c=2.5",
     errata=(
         Erratum(
@@ -161,6 +168,7 @@ pvalue = Formula(
     citation="CSW (2.8) and (3.6)",
     expr=Piecewise((chi2_sf(t, p), Eq(df, oo)), (f_sf(t, p, df), True)) / 2,
     parameters={p: Integer(1, 1000, usual=(1, 6)), t: NONNEGATIVE, df: Optional(DEGREES)},
+    meanings={"t": "the observed chi-squared statistic X'V^-1 X or, with df, the F statistic"},
     example="p=3 t=6.25",
 )
 
@@ -174,5 +182,6 @@ choice = Formula(
         over("min", lambda i: norm_cdf(sum_of(entry(inverse_sqrt(V), i)) / sqrt(size(V))), size(V)),
     ),
     parameters={V: Covariance()},
+    meanings={"V": "the covariance matrix of the normal vector X"},
     example=EXAMPLE,
 )

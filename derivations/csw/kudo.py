@@ -23,6 +23,18 @@ from conecheck.derivations.language.vectors import entry, inverse_sqrt, times, v
 theta1, theta2, theta3, rho, rho12, rho13, rho23, a, b, c = symbols(
     "theta1 theta2 theta3 rho rho12 rho13 rho23 a b c"
 )
+MEANINGS = {
+    "theta1": "the true mean of variable 1, whose variance is 1",
+    "theta2": "the true mean of variable 2, whose variance is 1",
+    "theta3": "the true mean of variable 3, whose variance is 1",
+    "rho": "the correlation of the two variables",
+    "rho12": "the correlation of variables 1 and 2",
+    "rho13": "the correlation of variables 1 and 3",
+    "rho23": "the correlation of variables 2 and 3",
+    "c": "the critical value, on the scale of a chi-squared statistic",
+    "a": "the coefficient of r in the exponent",
+    "b": "the lower limit of the integral",
+}
 
 
 @defined(r"\left(\phi\Psi_1\right)\left(#1, #2\right)")

@@ -2,6 +2,7 @@
 
 from sympy import Abs, Dummy, Eq, Expr, Max, Min, acos, oo, pi, sqrt, symbols
 
+from conecheck.derivations.csw import NOTATION
 from conecheck.derivations.csw.cone import EXAMPLE, MEANS
 from conecheck.derivations.language.distributions import chi2_isf, f_isf, ncf_sf, ncx2_sf
 from conecheck.derivations.language.domains import (
@@ -29,6 +30,13 @@ from conecheck.derivations.language.vectors import (
 )
 
 V, theta, v, x, y, w, n, alpha, power, df = symbols("V theta v x y w n alpha power df")
+MEANINGS = NOTATION | {
+    "v": "the direction of the true mean",
+    "power": "the power that the usual test is to have",
+    "x": "one mean vector",
+    "y": "another mean vector",
+}
+
 GROUPS = {w: Vector(POSITIVE, extra=1)}
 p = size(w) - 1
 
@@ -54,6 +62,7 @@ simple_order = Formula(
         p,
     ),
     parameters=GROUPS,
+    meanings={"w": "each group's size over its variance, in the order of the groups"},
     example="w=[1,2,3,4]",
     errata=(
         Erratum(
@@ -71,6 +80,7 @@ simple_tree = Formula(
     citation="CSW (1.2)",
     expr=square(lambda i, j: branches(i, j, entry(w, 1), entry(w, 1)), p),
     parameters=GROUPS,
+    meanings={"w": "each group's size over its variance, with the control first"},
     example="w=[1,2,3,4]",
     errata=(
         Erratum(
@@ -121,6 +131,7 @@ angle = Formula(
     expr=180 / pi * acos(Max(Min(cosine, 1, evaluate=False), -1, evaluate=False)),
     parameters={V: Covariance(), x: MEANS, y: MEANS},
     requires=(Condition(dot(x, x) * dot(y, y) > 0, "neither x nor y is 0"),),
+    meanings={"V": "the covariance matrix of the variables"},
     example=f"{EXAMPLE} x=[1,0,0] y=[0,1,0]",
 )
 
@@ -135,6 +146,10 @@ permutation_power = Formula(
         theta: Vector(Real(usual=(0, 0.8))),
         n: Integer(2, 1000, usual=(5, 8)),
         alpha: Real(0, 1, usual=(0.05, 0.3)),
+    },
+    meanings={
+        "V": "the covariance matrix of one observation",
+        "theta": "the true mean of one observation",
     },
     example=f"{EXAMPLE} theta=[0.4,0.4,0.4] n=6 alpha=0.05",
 )

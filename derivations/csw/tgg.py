@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from sympy import Expr, Rational, factorial, symbols
 
+from conecheck.derivations.csw import NOTATION
 from conecheck.derivations.csw.cone import (
     BOUNDED,
     EXAMPLE,
@@ -28,6 +29,7 @@ from conecheck.derivations.language.nodes import Named
 from conecheck.derivations.language.vectors import identity, inverse_sqrt, size, times, total
 
 V, theta, alpha, df, p, n, t = symbols("V theta alpha df p n t")
+MEANINGS = NOTATION
 DIMENSION = Integer(1, 150, usual=(1, 7))
 eta = Named("eta", times(inverse_sqrt(V), theta))
 
@@ -50,6 +52,7 @@ pvalue = Formula(
     citation="CSW, Section 2.2",
     expr=mixture(lambda j: chi2_sf(t, j)),
     parameters={p: DIMENSION, t: NONNEGATIVE},
+    meanings={"t": "the observed sum of squares of the positive parts of V^(-1/2) X"},
     example="p=3 t=5",
 )
 
@@ -59,6 +62,10 @@ pvalue_estimated = Formula(
     citation="CSW (3.4)",
     expr=mixture(beta_tail),
     parameters={p: DIMENSION, n: SAMPLE, t: SHARE},
+    meanings={
+        "t": "the observed share of the total sum of squares that is explained by the positive "
+        "parts of the decorrelated mean"
+    },
     example="p=3 n=6 t=0.3",
     errata=(
         Erratum(

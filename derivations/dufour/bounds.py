@@ -8,6 +8,23 @@ from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Named, Piecewise
 
 n, k, q, p, d, r, k0, k1, m, alpha, T, x = symbols("n k q p d r k0 k1 m alpha T x")
+MEANINGS = {
+    "n": "the number of observations",
+    "k": "the number of regression coefficients",
+    "q": "the number of linear combinations of the coefficients that the null restricts",
+    "p": "the number of linear combinations of the coefficients that the null fixes",
+    "d": "how many of those p stay fixed in a linear model that the alternative contains",
+    "r": "the number of equalities tested",
+    "k0": "the number of regressors in the model that is tested",
+    "k1": "the number of regressors in the rival model",
+    "m": "the number of regressors that the two models share",
+    "alpha": "the significance level",
+    "T": "the observed (SS0 - SS1)/SS1, from the residual sums of squares under the null and the "
+    "alternative",
+    "x": "the observed n log(SS0/SS1), from the residual sums of squares under the null and the "
+    "alternative",
+}
+
 
 OBSERVATIONS = Integer(2, 10**7, usual=(9, 80), edges=("1000000",))
 COEFFICIENTS = Integer(1, 10**6, usual=(2, 8), edges=("1",))
@@ -60,6 +77,10 @@ scheffe = Formula(
     expr=sqrt(q * f_isf(alpha, q, n - k)),
     parameters={**UPPER, alpha: LEVEL},
     requires=UPPER_NEEDS,
+    meanings={
+        "q": "the dimension of the space of linear combinations that are tested together",
+        "alpha": "the significance level of all the tests together",
+    },
     example="n=30 k=5 q=3 alpha=0.05",
 )
 
@@ -114,5 +135,6 @@ mixture_upper = Formula(
     citation="Dufour, Section 3",
     expr=HALF * chi2_sf(x, r + q - 1) + HALF * chi2_sf(x, r + q),
     parameters={r: COUNT, q: RANK, x: NONNEGATIVE},
+    meanings={"q": "the number of inequalities tested"},
     example="r=1 q=2 x=5",
 )

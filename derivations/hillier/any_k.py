@@ -3,6 +3,7 @@
 from sympy import Expr, symbols
 
 from conecheck.derivations.csw.cone import MEANS, power_of, solvable, threshold
+from conecheck.derivations.hillier import NOTATION
 from conecheck.derivations.hillier.size import DEFINITE, SOLVABLE3, THREE
 from conecheck.derivations.language.domains import DEGREES, LEVEL, Condition, Covariance, Real
 from conecheck.derivations.language.formula import Formula
@@ -11,6 +12,18 @@ from conecheck.derivations.language.vectors import inverse, quadratic, size, vec
 
 M, gamma, m, alpha = symbols("M gamma m alpha")
 rho12, rho13, rho23, z1, z2, z3 = symbols("rho12 rho13 rho23 z1 z2 z3")
+MEANINGS = NOTATION | {
+    "M": "the sums of squares and products of the tested regressors, with the untested regressors "
+    "partialled out",
+    "gamma": "the true tested coefficients, over the error standard deviation",
+    "z1": "true coefficient 1 over the error standard deviation, times the root sum of squares of "
+    "its regressor with the untested ones partialled out",
+    "z2": "true coefficient 2 over the error standard deviation, times the root sum of squares of "
+    "its regressor with the untested ones partialled out",
+    "z3": "true coefficient 3 over the error standard deviation, times the root sum of squares of "
+    "its regressor with the untested ones partialled out",
+}
+
 V = Named("V", inverse(M))
 EXAMPLE = "M=[[1,0.5,0.3,0],[0.5,1,0.2,0.1],[0.3,0.2,1,0.4],[0,0.1,0.4,1]]"
 

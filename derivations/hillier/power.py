@@ -2,6 +2,7 @@
 
 from sympy import Abs, Dummy, Expr, cos, exp, factorial, gamma, pi, sign, sin, symbols
 
+from conecheck.derivations.hillier import NOTATION
 from conecheck.derivations.hillier.size import RESTRICTIONS, SOLVABLE2, a, critical2
 from conecheck.derivations.language.distributions import (
     HALF,
@@ -25,6 +26,13 @@ from conecheck.derivations.language.nodes import Named, Piecewise, Proved, Serie
 
 rho, k, m, alpha, lam, theta0, theta = symbols("rho k m alpha lam theta0 theta")
 i, j = Dummy("i"), Dummy("j")
+MEANINGS = NOTATION | {
+    "theta0": "the direction of the true coefficients, in radians: at 0 only one is positive, and "
+    "at acos(rho) only the other",
+    "theta": "the angle in radians between the true direction and the one that the test is aimed "
+    "at",
+}
+
 
 f = Named("f", critical2.expr)
 

@@ -22,6 +22,7 @@ from sympy import (
     symbols,
 )
 
+from conecheck.derivations.hillier import NOTATION
 from conecheck.derivations.hillier.size import DEFINITE, RESTRICTIONS, THREE, partial
 from conecheck.derivations.language.distributions import gamma_cdf
 from conecheck.derivations.language.domains import CORRELATION, DEGREES, POSITIVE, Integer, Real
@@ -31,6 +32,24 @@ from conecheck.derivations.language.vectors import vector
 
 rho, rho12, rho13, rho23, k, m, b, lam, theta = symbols("rho rho12 rho13 rho23 k m b lam theta")
 s0, sigma, sigma1, sigma2, sigma3, z1, z2, z3 = symbols("s0 sigma sigma1 sigma2 sigma3 z1 z2 z3")
+MEANINGS = NOTATION | {
+    "b": "the share of the null's residual sum of squares that the tested regressors explain",
+    "s0": "the square root of the residual sum of squares under the null",
+    "sigma": "the error standard deviation",
+    "sigma1": "the root sum of squares of tested regressor 1, with the untested regressors "
+    "partialled out",
+    "sigma2": "the root sum of squares of tested regressor 2, with the untested regressors "
+    "partialled out",
+    "sigma3": "the root sum of squares of tested regressor 3, with the untested regressors "
+    "partialled out",
+    "z1": "unrestricted estimate 1 over the residual standard deviation, times the root sum of "
+    "squares of its regressor with the untested ones partialled out",
+    "z2": "unrestricted estimate 2 over the residual standard deviation, times the root sum of "
+    "squares of its regressor with the untested ones partialled out",
+    "z3": "unrestricted estimate 3 over the residual standard deviation, times the root sum of "
+    "squares of its regressor with the untested ones partialled out",
+}
+
 ANGLE = Real(0, pi, "[]", usual=(0.05, 3), edges=("0", "pi"))
 EXTENT = Real(0, 1, usual=(0.02, 0.9))
 ESTIMATE = Real(usual=(-3, 3), edges=("0",))
@@ -60,6 +79,7 @@ density = Formula(
         b: EXTENT,
         theta: ANGLE,
     },
+    meanings={"theta": "the angle in radians between the estimated and the true direction"},
     example="k=2 m=10 lam=2 s0=7 sigma=2 b=0.3 theta=0.5",
     errata=(
         Erratum(
@@ -80,6 +100,7 @@ t_statistic = Formula(
     expr=sqrt(m + k - 1) * sqrt(b) * cos(theta) / sqrt(1 - b * cos(theta) ** 2),
     fast=sqrt(m + k - 1) * sqrt(b) * cos(theta) / sqrt(Named("rest", 1 - b) + b * sin(theta) ** 2),
     parameters={k: RESTRICTIONS, m: DEGREES, b: EXTENT, theta: ANGLE},
+    meanings={"theta": "the angle in radians between the estimated and the chosen direction"},
     example="k=2 m=10 b=0.3 theta=0.5",
 )
 

@@ -2,6 +2,7 @@
 
 from sympy import Dummy, Expr, Rational, acos, atan, oo, pi, sqrt, symbols
 
+from conecheck.derivations.hillier import NOTATION
 from conecheck.derivations.language.distributions import f_isf, f_sf
 from conecheck.derivations.language.domains import (
     CORRELATION,
@@ -16,6 +17,10 @@ from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Named, Root
 
 rho, rho12, rho13, rho23, k, m, f, alpha = symbols("rho rho12 rho13 rho23 k m f alpha")
+MEANINGS = NOTATION | {
+    "f": "the critical value, on the scale of the F statistic",
+}
+
 RESTRICTIONS = Integer(1, 10**6, usual=(1, 6))
 THREE = dict.fromkeys((rho12, rho13, rho23), CORRELATION)
 DEFINITE = correlations3(rho12, rho13, rho23)

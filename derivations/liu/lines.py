@@ -12,6 +12,14 @@ from conecheck.derivations.language.nodes import Piecewise
 from conecheck.derivations.language.vectors import entry, listed, size, square
 
 n, xbar, sxx, low, high = symbols("n xbar sxx low high")
+MEANINGS = {
+    "n": "the number of observations for each line",
+    "xbar": "the mean of x for each line",
+    "sxx": "the sum of squares of x about its mean, for each line",
+    "low": "the lower end of the interval of x on which the lines are compared",
+    "high": "the upper end of the interval of x on which the lines are compared",
+}
+
 DESIGN: dict = {
     n: Vector(Integer(2, 10**7, usual=(3, 12)), extra=1),
     xbar: Vector(Real(usual=(-1, 1)), extra=1),

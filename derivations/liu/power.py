@@ -8,6 +8,7 @@ from conecheck.derivations.language.engines import MirroredBand
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Integral, Piecewise, Proved
 from conecheck.derivations.language.vectors import total
+from conecheck.derivations.liu import NOTATION
 from conecheck.derivations.liu.regions import (
     BERGER_LEVEL,
     SLOPE,
@@ -24,6 +25,12 @@ from conecheck.derivations.liu.regions import (
 
 s, d, alpha, theta1, theta2 = symbols("s d alpha theta1 theta2")
 t, v = Dummy("t"), Dummy("v")
+MEANINGS = NOTATION | {
+    "theta1": "the true mean of the standardised part of the second z statistic that is "
+    "independent of the first",
+    "theta2": "the true mean of the first z statistic",
+}
+
 MEANS = {theta1: MEAN, theta2: MEAN}
 
 

@@ -7,8 +7,21 @@ from conecheck.derivations.language.domains import HALF_LEVEL, Condition, Real, 
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Named, Piecewise, defined
 from conecheck.derivations.language.vectors import dot, entry, over, size, vector
+from conecheck.derivations.liu import NOTATION
 
 s, d, alpha, u, v, r, z, z1, z2, h1, h2, y = symbols("s d alpha u v r z z1 z2 h1 h2 y")
+MEANINGS = NOTATION | {
+    "u": "the standardised part of one z statistic that is independent of the other, v",
+    "v": "one of the two z statistics",
+    "z": "the z statistics: each estimated contrast over its known standard error",
+    "z1": "the first estimated contrast over its known standard error",
+    "z2": "the second estimated contrast over its known standard error",
+    "r": "the correlation of z1 and z2",
+    "h1": "the coefficients of the first contrast",
+    "h2": "the coefficients of the second contrast",
+    "y": "the observations, which are independent with variance 1",
+}
+
 SLOPE = Real(-(10**6), 0, "[]", usual=(-3, -0.15), edges=("0", "-20"))
 SPLIT = Real(0, 1, usual=(0.1, 0.9), edges=("0.5", "0.001"))
 ACUTE = Real(-1, 0, "(]", usual=(-0.9, -0.05), edges=("0",))
@@ -218,5 +231,6 @@ rejects_g = Formula(
     citation="Liu, Definition 3.1",
     expr=over("product", lambda i: in_both(entry(z, i), entry(z, i + 1), entry(r, i)), size(r)),
     parameters={**ALL, r: Vector(ACUTE), d: SPLIT, alpha: HALF_LEVEL},
+    meanings={"r": "the correlation of each z statistic with the next"},
     example="z=[0.8,0.85,0.82] r=[-0.6,-0.3] d=0.5 alpha=0.1",
 )

@@ -7,11 +7,13 @@ from conecheck.derivations.language.distributions import f_sf, t_sf
 from conecheck.derivations.language.formula import Erratum, Formula
 from conecheck.derivations.language.nodes import Named, Piecewise, defined
 from conecheck.derivations.language.vectors import dot, entry, listed, over, size, sum_of, total
+from conecheck.derivations.shirahata import NOTATION
 from conecheck.derivations.shirahata import means as section2
 from conecheck.derivations.shirahata import variances as section3
 from conecheck.derivations.shirahata.means import ESTIMABLE, R, k, m
 
 n, means, S2, variances = symbols("n means S2 variances")
+MEANINGS = NOTATION
 MEANS: dict = {"parameters": section2.DATA, "requires": (ESTIMABLE,), "example": section2.EXAMPLE}
 VARIANCES: dict = {"parameters": section3.DATA, "example": section3.EXAMPLE}
 

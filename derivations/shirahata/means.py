@@ -21,8 +21,18 @@ from conecheck.derivations.language.vectors import (
     sum_of,
     times,
 )
+from conecheck.derivations.shirahata import NOTATION
 
 n, means, S2, t, s, delta, tbar, y = symbols("n means S2 t s delta tbar y")
+MEANINGS = NOTATION | {
+    "t": "the t statistics of each mean minus the next, with the variance pooled over all groups",
+    "s": "the t statistics of another sample, to compare with t",
+    "delta": "the noncentralities: each true mean minus the next, over its true standard error",
+    "tbar": "the transformed t statistics, as shirahata.transform gives them",
+    "y": "the transformed t statistics, after their correlation is removed",
+    "m": "the degrees of freedom within groups",
+}
+
 SIZES = Vector(Integer(1, 10**6, usual=(2, 7)), extra=1)
 POINT = Vector(Real(usual=(-1.5, 2)))
 INSIDE = Vector(Real(usual=(-0.5, 0.5)))

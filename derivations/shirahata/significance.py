@@ -14,6 +14,7 @@ from conecheck.derivations.language.engines import Area
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Integral, Named, Piecewise, defined, positive_part
 from conecheck.derivations.language.vectors import entry, vector
+from conecheck.derivations.shirahata import NOTATION
 from conecheck.derivations.shirahata import means as section2
 from conecheck.derivations.shirahata import variances as section3
 from conecheck.derivations.shirahata.competitors import bartlett_of, ratio_of
@@ -21,6 +22,15 @@ from conecheck.derivations.shirahata.means import ESTIMABLE, T, m, rho, transfor
 
 A, B, r1, r2, i, variances = symbols("A B r1 r2 i variances")
 p, q = Dummy("p"), Dummy("q")
+MEANINGS = NOTATION | {
+    "A": "the null probability of a sample at least as extreme as the data for every alternative",
+    "B": "the null probability of a sample at most as extreme as the data for every alternative",
+    "r1": "the number of simulated samples that are in neither of those two sets",
+    "r2": "how many of the r1 samples are more significant than the data",
+    "i": "which statistic: 1 for A/(A + B), 2 for A, 3 for A - B, 4 for -B, with the A and B of "
+    "shirahata.statistics",
+}
+
 CHANCE = Real(0, 1, "[]", usual=(0.01, 0.5))
 DISJOINT = Condition(A + B <= 1, "A + B <= 1")
 WHICH = {i: Integer(1, 4, usual=(1, 4))}
@@ -153,8 +163,11 @@ y1, y2, y3 = (Named(f"y{j}", part / sum(squares)) for j, part in enumerate(squar
 
 def split(uniform: Expr, first: Expr, second: Expr, *, side: int = 1) -> tuple[Expr, ...]:
     """Two shares of a Beta(first, second). The second is the small one, unless side is -1."""
-    small = beta_ppf(uniform, *(second, first)[::side])
-    return (1 - small, small)[::side]
+    if side == -1:
+        small = beta_ppf(uniform, first, second)
+        return small, 1 - small
+    small = beta_ppf(uniform, second, first)
+    return 1 - small, small
 
 
 def drawn_shares(outer: tuple[Expr, ...], inner: tuple[Expr, ...]) -> tuple[Expr, Expr, Expr]:
@@ -213,7 +226,7 @@ def quadrant(outer_side: int, inner_side: int) -> Expr:
     """Bartlett's statistic is least at equal variances, and rises from there in each quadrant."""
     shares, chances = [], []
     for uniform, shapes, side in ((p, (nu1, nu2 + nu3), outer_side), (q, (nu2, nu3), inner_side)):
-        large, small = shapes[::side]
+        large, small = shapes if side == 1 else reversed(shapes)
         chances.append(beta_cdf(small / (small + large), small, large))
         shares.append(split(uniform * chances[-1], *shapes, side=side))
     short = Named("Ba", bartlett_of(variances)) - bartlett_of(as_variances(drawn_shares(*shares)))

@@ -8,9 +8,17 @@ from conecheck.derivations.language.domains import POSITIVE, Integer, Real, Vect
 from conecheck.derivations.language.formula import Erratum, Formula
 from conecheck.derivations.language.nodes import Named, Piecewise
 from conecheck.derivations.language.vectors import entry, listed, over, total
+from conecheck.derivations.shirahata import NOTATION
 from conecheck.derivations.shirahata.means import above, k, m
 
 n, variances, f, g, sigma, w = symbols("n variances f g sigma w")
+MEANINGS = NOTATION | {
+    "f": "each group's sample variance over the next group's",
+    "g": "the variance ratios of another sample, to compare with f",
+    "sigma": "the true standard deviation of each group",
+    "w": "the shares of the first 1, 2, ..., k - 1 groups in the sum of squares within groups",
+}
+
 SIZES = Vector(Integer(2, 10**6, usual=(2, 7)), extra=1)
 RATIOS = Vector(POSITIVE)
 SIGMAS = Vector(Real(0, usual=(0.6, 2)), extra=1)
