@@ -67,7 +67,10 @@ class Curve:
         stride = -1.2 * near[1] * rate
         for _ in range(ctx.prec):
             onward = (far[0] + stride).mid()
-            onward = low if onward < low else high if onward > high else onward
+            if onward < low:
+                onward = low
+            elif onward > high:
+                onward = high
             if far[1] * near[1] <= 0 or onward == far[0]:
                 break
             near, far, stride = far, (onward, miss(onward)), 4 * stride
@@ -186,9 +189,11 @@ def _integrate(band: Band, f: Callable[[arb, arb], arb], centre: arb, bits: int)
         left, right = norm_sf(centre - first * WIDTH), norm_sf((last + 1) * WIDTH - centre)
         allowed = tolerance * arb(total).abs_upper()
         if left > allowed:
-            add(band.stretch(first := first - 1))
+            first -= 1
+            add(band.stretch(first))
         elif right > allowed:
-            add(band.stretch(last := last + 1))
+            last += 1
+            add(band.stretch(last))
         elif error > allowed:
             add(heapq.heappop(heap)[3].halves)
         else:

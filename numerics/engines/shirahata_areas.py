@@ -53,10 +53,14 @@ def _heights(g: Level, p: np.ndarray) -> np.ndarray:
     """Bisection on RUNGS narrows each bracket before the root finder takes over."""
     bottom, top = g(np.tile(p, 2), expit(np.repeat([BOTTOM, TOP], len(p)))).reshape(2, -1)
     heights = np.where(top <= 0, 1.0, np.where(bottom > 0, 0.0, np.nan))
-    if (crossing := np.isnan(heights)).any():
-        p, low, step = p[crossing], np.zeros(crossing.sum(), dtype=int), len(RUNGS) - 1
-        while step := step // 2:
-            low += step * (g(p, expit(RUNGS[low + step])) <= 0)
+    crossing = np.isnan(heights)
+    if crossing.any():
+        p, low = p[crossing], np.zeros(crossing.sum(), dtype=int)
+        step = (len(RUNGS) - 1) // 2
+        while step > 0:
+            is_below = g(p, expit(RUNGS[low + step])) <= 0
+            low = np.where(is_below, low + step, low)
+            step //= 2
         heights[crossing] = expit(
             _roots(lambda x, p: g(p, expit(x)), RUNGS[low], RUNGS[low + 1], p)
         )
@@ -70,7 +74,8 @@ def _order(g: Level, breaks: np.ndarray, level: int, negligible: float) -> tuple
     t, weights = tanh_sinh(-level, reach=4)
     pieces = [(a + (b - a) * t, (b - a) * weights) for a, b in pairwise(breaks)]
     p, weights = map(np.concatenate, zip(*pieces, strict=True))
-    p, weights = p[keep := weights > negligible], weights[keep]
+    keep = weights > negligible
+    p, weights = p[keep], weights[keep]
     heights = _heights(g, np.minimum(p, expit(TOP)))
     return float(np.nansum(weights * heights)), float(weights[np.isnan(heights)].sum())
 

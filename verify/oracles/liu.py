@@ -1,6 +1,7 @@
 """Liu's regions from Definitions 2.1 to 2.5, and their probabilities section by section."""
 
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -77,13 +78,12 @@ oracle("liu.in_l", points=400)(lambda s, alpha, u, v: rejects_lr(normals(s) @ [u
 def hugging(s: float, d: float, alpha: float) -> list[tuple[float, float]]:
     """Points just inside and just outside each piece of both edges of A_s."""
     places = vertex(s, alpha) * np.array([-1.5, -1.05, -0.9, -0.3, 0.2, 0.9, 1.05, 1.5])
-    edges = [(u, ndtri(top(s, d, alpha, u) - drop)) for u in places for drop in (0, alpha)]
-    return [
-        (round(u, 5), round(v + step, 5))
-        for u, v in edges
-        for step in (-1e-3, 1e-3)
-        if np.isfinite(v)
-    ]
+    points = []
+    for u, drop in product(places, (0, alpha)):
+        v = ndtri(top(s, d, alpha, u) - drop)
+        if np.isfinite(v):
+            points += [(round(u, 5), round(v + step, 5)) for step in (-1e-3, 1e-3)]
+    return points
 
 
 SHAPES = [{"s": s, "d": 0.3, "alpha": a} for s, a in ((-1.7, 0.15), (-0.6, 0.4), (0, 0.15))]
@@ -108,7 +108,7 @@ def coordinates(h1: Array, h2: Array, y: Array) -> list[float]:
 
 def pairs_near_edges() -> list[dict[str, float]]:
     found = []
-    for shape, d in ((shape, d) for shape in SHAPES for d in (0.3, 0.8)):
+    for shape, d in product(SHAPES, (0.3, 0.8)):
         h = normals(shape["s"])
         for y in hugging(shape["s"], d, shape["alpha"]):
             for z1, z2 in (h @ y, (h @ y)[::-1]):
@@ -126,14 +126,18 @@ def rejects_d(z1: float, z2: float, r: float, d: float, alpha: float) -> bool:
     return in_a(s, d, alpha, u1, v1) and in_a(s, d, alpha, u2, v2)
 
 
-CHAINS = tuple(
-    {"z": [p["z1"], p["z2"], p["z1"]][: k + 1], "r": [p["r"]] * k, "d": p["d"], "alpha": p["alpha"]}
-    for k in (1, 2)
-    for p in pairs_near_edges()[:: k**2]
-)
+def chains_near_edges() -> list[dict[str, object]]:
+    """Each of those pairs as a chain of two, and every fourth as a chain there and back."""
+    pairs = pairs_near_edges()
+    found = []
+    for links, chosen in ((1, pairs), (2, pairs[::4])):
+        for pair in chosen:
+            z = [pair["z1"], pair["z2"], pair["z1"]][: links + 1]
+            found.append({"z": z, "r": [pair["r"]] * links, "d": pair["d"], "alpha": pair["alpha"]})
+    return found
 
 
-@oracle("liu.rejects_g", points=100, also=CHAINS)
+@oracle("liu.rejects_g", points=100, also=tuple(chains_near_edges()))
 def rejects_g(z: Array, r: Array, d: float, alpha: float) -> bool:
     return all(rejects_d(z[i], z[i + 1], r[i], d, alpha) for i in range(len(r)))
 
@@ -188,7 +192,7 @@ def power(s: float, d: float, alpha: float, theta1: float, theta2: float) -> flo
 @oracle("liu.line_covariance")
 def line_covariance(n: Array, xbar: Array, sxx: Array, low: float, high: float) -> Array:
     """From the covariance of all intercepts and slopes, which is the inverse of X'X."""
-    products = np.zeros((2 * len(n),) * 2)
+    products = np.zeros((2 * len(n), 2 * len(n)))
     for i, (count, mean, spread) in enumerate(zip(n, xbar, sxx, strict=True)):
         block = slice(2 * i, 2 * i + 2)
         products[block, block] = [[count, count * mean], [count * mean, spread + count * mean**2]]

@@ -111,11 +111,12 @@ def _orthant(K: Any, theta: list[Real], radial: Callable[[Real], Real], degree: 
     def slice_of(s: Real) -> Real:
         return s * integral(lambda t: at(1 - s, s * t, s * (1 - t)), 0, 1, degree)
 
-    simplex = (
-        at(1)
-        if p == 1
-        else integral((lambda s: at(s, 1 - s)) if p == 2 else slice_of, 0, 1, degree)
-    )
+    if p == 1:
+        simplex = at(1)
+    elif p == 2:
+        simplex = integral(lambda s: at(s, 1 - s), 0, 1, degree)
+    else:
+        simplex = integral(slice_of, 0, 1, degree)
     return simplex * mp.sqrt(mp.det(K) / (2 * mp.pi) ** p)
 
 

@@ -89,11 +89,12 @@ class Region:
     def __init__(self, G: Array, tau: Array | None = None) -> None:
         self.G, p = G, len(G)
         tau, normals = np.zeros(p) if tau is None else tau, -np.linalg.inv(G)
-        self.faces = [
-            (Length(G.T[list(used)], tau), Length(np.delete(normals, used, axis=0), tau))
-            for size in range(p + 1)
-            for used in combinations(range(p), size)
-        ]
+        self.faces = []
+        for size in range(p + 1):
+            for used in combinations(range(p), size):
+                along = Length(G.T[list(used)], tau)
+                across = Length(np.delete(normals, used, axis=0), tau)
+                self.faces.append((along, across))
 
     def weights(self) -> Array:
         sizes = [fit.dimension for fit, _ in self.faces]

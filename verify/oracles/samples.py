@@ -35,9 +35,9 @@ def multivariate(V: Array, theta: Array, n: int, draws: int, rng: Generator) -> 
         "shorack": kudo / whole,
         "tgg": tgg,
         "tgg_estimated": tgg / whole,
-        "follmann": usual * (X.sum(axis=(1, 2)) > 0),
-        "follmann_estimated": F * (X.sum(axis=(1, 2)) > 0),
-        "modified": usual * (Z.sum(axis=(1, 2)) > 0),
+        "follmann": np.where(X.sum(axis=(1, 2)) > 0, usual, 0),
+        "follmann_estimated": np.where(X.sum(axis=(1, 2)) > 0, F, 0),
+        "modified": np.where(Z.sum(axis=(1, 2)) > 0, usual, 0),
     }
 
 

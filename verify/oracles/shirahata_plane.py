@@ -20,6 +20,7 @@ Statistic = Callable[[Array, Array], Array]
 
 class Plane:
     first: float
+    seen: tuple[Array, Array]  # The point of the data.
     density: Callable[[Array], Array]
     span: Callable[[Array], tuple[Array, Array]]
     above: Callable[[Array, Array], Array]
@@ -124,16 +125,28 @@ AGAINST_THE_ORDER = (
     {"i": 3, "n": [4, 7, 6], "means": [-0.9, 0.75, -0.7], "S2": 10},
 )
 
+
+def chance(of: type[Plane], part: str, **data: Any) -> float:
+    """P(A) or P(B) at the data."""
+    plane = of(**data)
+    return getattr(plane, part)(*plane.seen)[0]
+
+
+def significance(of: type[Plane], i: int, **data: Any) -> float:
+    plane = of(**data)
+    return plane.significance(plane.t(i), plane.seen)
+
+
 for name, plane, also, hard in (
     ("means", Means, SKEWED, AGAINST_THE_ORDER),
     ("variances", Variances, (), ()),
 ):
     for part in "AB":
         oracle(f"shirahata.{name}_{part.lower()}", points=30, also=also)(
-            lambda of=plane, part=part, **data: getattr(it := of(**data), part)(*it.seen)[0]
+            lambda of=plane, part=part, **data: chance(of, part, **data)
         )
     oracle(f"shirahata.{name}_significance", points=0, tolerance=1e-6, also=EACH + hard)(
-        lambda i, of=plane, **data: (it := of(**data)).significance(it.t(i), it.seen)
+        lambda i, of=plane, **data: significance(of, i, **data)
     )
 
 

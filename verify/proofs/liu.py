@@ -43,7 +43,8 @@ def continuity() -> Steps:
         slack = plain(named(regions.P(s, alpha, side * c).definition(), z_alpha=z).args[piece][0])
         yield Step(f"P_s is alpha at {side:+d} c_s", slack, plain(alpha))
         middle: Piecewise = regions.l1_middle(side * c, d).definition()
-        inner = middle.args[side > 0][0]
+        (on_left, _), (on_right, _) = middle.args
+        inner = on_right if side > 0 else on_left
         yield Step(
             f"Phi(l_1) has one value from both sides of {side:+d} c_s",
             level(outer(alpha, d)),

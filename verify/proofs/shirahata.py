@@ -21,19 +21,15 @@ def jacobian() -> Steps:
     """(2.3) is the Jacobian of t = R tbar sqrt(m/(1 - q)), where q = tbar'R tbar."""
     for size in (1, 2, 3):
         tbar, rho = sp.Matrix(sp.symbols(f"t1:{size + 1}")), sp.symbols(f"rho1:{size + 1}")
-        R = sp.Matrix(
-            size,
-            size,
-            lambda i, j, rho=rho: 1 if i == j else rho[min(i, j)] if abs(i - j) == 1 else 0,
-        )
+        R = sp.eye(size)
+        for i in range(size - 1):
+            R[i, i + 1] = R[i + 1, i] = rho[i]
         q = sp.expand((tbar.T * R * tbar)[0])
         # By the chain rule, with rest = 1 - q.
-        slopes = sp.sqrt(m / rest) * R - sp.diff(sqrt(m / rest), rest) * R * tbar * sp.Matrix(
-            [q]
-        ).jacobian(tbar)
-        found = sp.expand(slopes.det(method="berkowitz") / (sqrt(m / rest) ** size / rest)).subs(
-            rest, 1 - q
-        )
+        stretch, gradient = sqrt(m / rest), sp.Matrix([q]).jacobian(tbar)
+        slopes = stretch * R - sp.diff(stretch, rest) * R * tbar * gradient
+        determinant = slopes.det(method="berkowitz")
+        found = sp.expand(determinant / (stretch**size / rest)).subs(rest, 1 - q)
         wanted = sp.simplify(
             stated(sp.S(size), D, 1 - rest) / (sqrt(m / rest) ** size / rest)
         ).subs(D, R.det())

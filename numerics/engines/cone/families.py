@@ -69,5 +69,7 @@ def _family(field: Field, K: np.ndarray, inverse: np.ndarray, bits: float) -> np
 def families(field: Field, V: np.ndarray, finer: bool = False) -> Families:
     """`finer` gives the second of two orders, whose difference is the error estimate."""
     R, K, _ = prepared(field, V)
-    bits = (46 if field is FLOAT64 else field.bits - 8) + 12 * finer
+    bits = 46 if field is FLOAT64 else field.bits - 8
+    if finer:
+        bits += 12
     return Families(_family(field, K, R, bits), _family(field, R, K, bits))

@@ -91,7 +91,8 @@ def _tree(w: np.ndarray, mu: np.ndarray, u: np.ndarray, v: np.ndarray, nats: flo
     steps = np.arange(-last, last + 1) * step
     z, dz = np.sinh(steps) / math.sqrt(total), np.cosh(steps) * step / math.sqrt(total)
     dt = 2 * math.pi / (nats / SHIFT + abs(mu[0]) + math.sqrt(p))
-    t = dt * np.arange(-(last := math.ceil(reach / dt)), last + 1)
+    last = math.ceil(reach / dt)
+    t = dt * np.arange(-last, last + 1)
     paths = [SHIFT + max(0, -at.real * mu[0]) + 1j * t for at in v]
     _afford(3 * len(u) * len(v) * p * len(z) * len(t))
     w, mu, root = w[:, None], mu[:, None], np.sqrt(w[:, None] / 2)

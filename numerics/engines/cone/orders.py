@@ -31,7 +31,10 @@ def simple_order(field: Field, w: np.ndarray, finer: bool) -> np.ndarray:
     nats = field.bits * math.log(2)
     reach = math.asinh(math.sqrt(2 * (nats + k) / FLOAT64.array(w).min()))
     panels = 2 * math.ceil(reach / PANEL)
-    x, integrals = field.collocation(math.ceil(nats / 7.5 + k / 12 + 5 + 2 * finer))
+    nodes = math.ceil(nats / 7.5 + k / 12 + 5)
+    if finer:
+        nodes += 2
+    x, integrals = field.collocation(nodes)
     onto_nodes = field.matrix(integrals)
     u = (x + field.array(np.arange(panels) - panels // 2)[:, None]) * PANEL
     z2, dz = np.sinh(u) ** 2 / 2, np.cosh(u) * PANEL / np.sqrt(field.array([2]) * field.pi)
@@ -56,7 +59,8 @@ def simple_order(field: Field, w: np.ndarray, finer: bool) -> np.ndarray:
 
     by_count: dict[int, np.ndarray] = {}  # Row l is for l + 1 level sets.
     for b in range(1, k + 1):
-        density = np.stack([D[0, b], *[0 * dz] * (b - 1)])
+        zero_rows = [0 * dz] * (b - 1)
+        density = np.stack([D[0, b], *zero_rows])
         for c in range(1, b):
             density[1 : c + 1] += by_count[c] * D[c, b]
         by_count[b], weights = accumulate(density)
