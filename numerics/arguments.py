@@ -13,6 +13,7 @@ from conecheck.derivations.language.domains import (
     Domain,
     Optional,
     Vector,
+    has_default,
 )
 from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.derivations.language.formula import Formula
@@ -57,6 +58,10 @@ def bind(formula: Formula, given: Mapping[str, Any]) -> dict[sp.Symbol, Value]:
     for symbol, domain in formula.parameters.items():
         value = scope.value(lower(symbol))
         values[symbol] = value if is_exact(value) else values[symbol]
+        if has_default(domain) and is_infinite(value) and given.get(symbol.name) is not None:
+            raise InputError(
+                f"{symbol} = inf is not a finite number: {domain.describe(symbol.name)}"
+            )
         if isinstance(domain, Covariance) and isinstance(values[symbol], tuple):
             values[symbol] = _symmetric(values[symbol])
     return values

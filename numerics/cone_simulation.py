@@ -20,6 +20,7 @@ from conecheck.numerics.evaluator.estimate import Estimate
 BATCHES = 20
 DRAWS_AT_ONCE = 5000
 FORMULAS = {f.id: f for f in (cone.weights, cone.pvalue, cone.f_pvalue, cone.critical, cone.power)}
+CRITICAL_POINT = cone.threshold(cone.V, cone.alpha, cone.df)
 
 
 def check_draws(draws: object, seed: object, most: int = 10**7) -> None:
@@ -58,7 +59,7 @@ def simulate(id: str, inputs: Mapping[sp.Symbol, Value], draws: int, seed: int) 
     V = np.array(approximate(cone.V, inputs))
     counts = _projections(V, np.zeros(len(V)), draws, rng)[0].astype(int)
     w = sp.Dummy("w")
-    target = cone.x if id == "cone.power" else FORMULAS[id].expr
+    target = CRITICAL_POINT if id == "cone.power" else FORMULAS[id].expr
     expr = unfold(target, keep=is_vocabulary).xreplace({cone.weights.expr: w})
     if id == "cone.power":
         _, inside, outside = _projections(V, np.array(approximate(cone.theta, inputs)), draws, rng)

@@ -6,6 +6,8 @@ from typing import Any
 
 import sympy as sp
 
+from conecheck.derivations.language.nodes import Piecewise
+
 
 @dataclass(frozen=True)
 class Real:
@@ -86,15 +88,29 @@ class Covariance:
 
 @dataclass(frozen=True)
 class Optional:
-    """A parameter that may be left out. The expression then sees infinity, which may be given."""
+    """A parameter that may be left out. The expression then sees infinity, which may be given.
+
+    If it has a `default`, infinity only marks its absence and may not be given. The expression
+    reads it through `filled`, and sampled points leave it out.
+    """
 
     of: Real
+    default: int | None = None
+
+    def filled(self, x: sp.Symbol) -> sp.Expr:
+        return Piecewise((self.default, sp.Eq(x, sp.oo)), (x, True))
 
     def describe(self, name: str) -> str:
-        return f"{self.of.describe(name)} (optional)"
+        if self.default is None:
+            return f"{replace(self.of, or_infinity=True).describe(name)} (optional)"
+        return f"{self.of.describe(name)} (optional, {self.default} if left out)"
 
 
 Domain = Real | Vector | Covariance | Optional
+
+
+def has_default(domain: Domain) -> bool:
+    return isinstance(domain, Optional) and domain.default is not None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The tests of Chongcharoen, Singh and Wright, from their rejection regions."""
 
 from collections.abc import Callable
-from itertools import product
+from itertools import combinations, compress, product
 
 import numpy as np
 from scipy import linalg, special
@@ -10,9 +10,11 @@ from conecheck.verify.oracles.quadrature import Array, adaptive, chi, gauss, nor
 from conecheck.verify.oracles.regions import Length, Region, correlation, power, whiten
 from conecheck.verify.oracles.registry import oracle
 
+TWO = [[1.232, -0.118], [-0.118, 0.539]]
 FOUR = [[1, 0.3, -0.2, 0.1], [0.3, 2, 0.5, -0.4], [-0.2, 0.5, 1, 0.2], [0.1, -0.4, 0.2, 1.5]]
 FIVE = (np.eye(5) + 0.25 * np.cos(np.add.outer(np.arange(5), np.arange(5)) ** 2)).round(2).tolist()
 ZERO = ({"t": 0},)
+EQUALITIES = ({"V": TWO, "r": 1}, {"V": [[2.0]], "r": 2})
 
 
 @oracle("cone.weights", points=8, dimension=4, also=({"V": FOUR}, {"V": FIVE}))
@@ -20,25 +22,49 @@ def weights(V: Array) -> Array:
     return Region(whiten(V)).weights()
 
 
-@oracle("cone.pvalue", also=ZERO)
-def pvalue(V: Array, t: float, df: int | None = None) -> float:
-    return 1 if t == 0 else Region(whiten(V)).probability(t if df is None else t / (1 - t), df)
+def null_tail(V: Array, df: float | None, r: int) -> Callable[[float], float]:
+    """The size of the test that rejects beyond x, on the scale of `Region.probability`.
+
+    Each equality is one more coordinate, which the fit may take on either side of 0. The two sides
+    are mirror images, and on one of them it is an inequality that does not bind.
+    """
+    p = len(V)
+    region = Region(linalg.block_diag(whiten(V), np.eye(r)))
+    faces = (used for size in range(p + r + 1) for used in combinations(range(p + r), size))
+    kept = [set(range(p, p + r)) <= set(used) for used in faces]
+    region.faces = [region.faces[0], *compress(region.faces[1:], kept[1:])]
+    return lambda x: 2**r * region.probability(x, df)
 
 
-@oracle("cone.critical", points=6, also=({"df": 7},))
-def critical(V: Array, alpha: float, df: int | None = None) -> float:
-    x = Region(whiten(V)).threshold(alpha, df)
+def finite(df: float | None) -> float | None:
+    return None if df == np.inf else df
+
+
+@oracle(
+    "cone.pvalue", also=(*ZERO, *EQUALITIES, {"df": np.inf}, {"t": 0.4, "df": 5, "r": 1, "V": TWO})
+)
+def pvalue(V: Array, t: float, df: float | None = None, r: int = 0) -> float:
+    df = finite(df)
+    return 1 if t == 0 else null_tail(V, df, r)(t if df is None else t / (1 - t))
+
+
+@oracle("cone.critical", points=6, also=({"df": 7}, *EQUALITIES, {"df": 7, "r": 1, "V": TWO}))
+def critical(V: Array, alpha: float, df: float | None = None, r: int = 0) -> float:
+    df = finite(df)
+    x = solve(null_tail(V, df, r), alpha)
     return x if df is None else x / (1 + x)
 
 
 @oracle("cone.power", points=6, also=({"V": FOUR, "theta": [1, 0.5, -0.3, 0.8], "df": 9},))
 def cone_power(V: Array, theta: Array, alpha: float, df: int | None = None) -> float:
-    return power(whiten(V), whiten(V) @ theta, alpha, df)
+    return power(whiten(V), whiten(V) @ theta, alpha, finite(df))
 
 
-@oracle("cone.f_pvalue", points=6, also=(*ZERO, {"r": 2}))
-def f_pvalue(V: Array, t: float, df: int, r: int) -> float:
+@oracle("cone.f_pvalue", points=6, also=(*ZERO, {"r": 2}, {"df": np.inf, "r": 1, "V": TWO}))
+def f_pvalue(V: Array, t: float, df: float, r: int) -> float:
     """Each equality is one more coordinate, which the fit may take on either side of 0."""
+    if df == np.inf:
+        return pvalue(V, t, r=r)
 
     def tail(gained: int) -> float:
         return over_chi(lambda s: special.gammaincc(gained / 2, t * s * s / df / 2), df)

@@ -14,6 +14,7 @@ from conecheck.derivations.language.domains import (
     Optional,
     Real,
     Vector,
+    has_default,
 )
 from conecheck.derivations.language.formula import Formula
 from conecheck.verify.sampling import points
@@ -134,7 +135,9 @@ def sample(formula: Formula, usual: list[Point], count: int, seed: int) -> list[
     The first take each end of each domain alone.
     """
     rng = points.generator(seed, f"{formula.id} corners")
-    domains = dict(zip(formula.names, formula.parameters.values(), strict=True))
+    domains = {
+        x.name: domain for x, domain in formula.parameters.items() if not has_default(domain)
+    }
     ends = [
         {name: end}
         for name, domain in domains.items()
@@ -145,7 +148,7 @@ def sample(formula: Formula, usual: list[Point], count: int, seed: int) -> list[
     for number in range(count if domains else 0):
         start = usual[number % len(usual)]
         moved = start | (ends[number] if number < len(ends) else {})
-        names = rng.permutation(formula.names)[: rng.integers(1, len(domains) + 1)].tolist()
+        names = rng.permutation(list(domains))[: rng.integers(1, len(domains) + 1)].tolist()
         for name in names if number >= len(ends) else ():
             scalars = [x for other, x in moved.items() if other != name and np.ndim(x) == 0]
             others = list(filter(math.isfinite, scalars))

@@ -18,6 +18,7 @@ from conecheck.derivations.language.domains import (
     Optional,
     Real,
     Vector,
+    has_default,
 )
 from conecheck.derivations.language.errors import InputError
 from conecheck.derivations.language.formula import Formula
@@ -74,6 +75,8 @@ def covariance(choose: Choose, p: int, edges: bool) -> np.ndarray:
 
 
 def _value(choose: Choose, domain: Domain, p: int, edges: bool) -> Any:
+    if has_default(domain):
+        return None
     if isinstance(domain, Optional):
         return number(choose, domain.of, edges) if choose(0, 1) else None
     if isinstance(domain, Covariance):
