@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -16,7 +16,7 @@ from conecheck.derivations import catalogue
 from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.derivations.language.formula import Formula
 from conecheck.inference.models.names import fold
-from conecheck.reading import sheets, tables
+from conecheck.reading import documents, sheets, tables
 from conecheck.reading.directives import Settings
 from conecheck.reading.rows import make_row
 from conecheck.reading.sources import Options
@@ -31,7 +31,9 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import ArrayLike
 
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".md", ".tex", ".html", ".htm", ".pdf")
 Number = str | float | Fraction | Decimal
+Choice = int | str | Sequence[int]
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,6 +119,13 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
+def _listed(choice: Choice | Sequence[str] | None) -> str | None:
+    """One or several numbers or names, as the command line spells them."""
+    if isinstance(choice, Iterable) and not isinstance(choice, str):
+        return ",".join(map(str, choice))
+    return None if choice is None else str(choice)
+
+
 def _from_frame(frame: pd.DataFrame, options: Options) -> sheets.Sheet:
     import pandas as pd
 
@@ -128,26 +137,30 @@ def _from_frame(frame: pd.DataFrame, options: Options) -> sheets.Sheet:
     return sheets.Sheet("table", rows, options)
 
 
-def _tables(target: Any, settings: Settings, options: Options) -> list[Table]:
+def _tables(
+    target: Any, settings: Settings, options: Options, page: str, table: str
+) -> list[Table]:
     ours = bundled()
     if isinstance(target, str) and (target in ours or target in catalogue.PAPERS):
-        if settings != Settings():
+        if settings != Settings() or page or table:
             raise InputError(f"{target} is bundled, and says itself how it is to be audited")
         ids = [id for id in ours if target in (id, id.partition(".")[0])]
-        found = (sheets.read(ours[id], Options(), tables.MAX_BYTES) for id in ids)
-        return [tables.table(sheet, id, settings) for id, sheet in zip(ids, found, strict=True)]
+        found = (sheets.read(ours[id], Options(), documents.MAX_BYTES) for id in ids)
+        return [tables.table([sheet], id, settings) for id, sheet in zip(ids, found, strict=True)]
     if hasattr(target, "columns"):
-        return [tables.table(_from_frame(target, options), "table", settings)]
+        if page or table:
+            raise InputError("a DataFrame has no page or table to choose")
+        return [tables.table([_from_frame(target, options)], "table", settings)]
     if not isinstance(target, str | PathLike):
         raise InputError(
             f"cannot audit a {type(target).__name__}: give an id, a path or a DataFrame"
         )
     path = Path(target)
-    looks_like_file = path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".md", ".tex")
+    looks_like_file = path.suffix.lower() in SUFFIXES
     if target != "-" and not (looks_like_file or len(path.parts) > 1 or path.exists()):
         raise unknown("paper, table or file", str(target), [*catalogue.PAPERS, *ours])
-    sheet = sheets.read(target, options, tables.MAX_BYTES)
-    return [tables.table(sheet, "stdin" if target == "-" else path.name, settings)]
+    chosen = documents.read(target, options, page, table)
+    return [tables.table(chosen, "stdin" if target == "-" else path.name, settings)]
 
 
 def audit(
@@ -167,6 +180,12 @@ def audit(
     decimal: str | None = None,
     sheet: str | None = None,
     progress: bool = False,
+    down: str | Sequence[str] | None = None,
+    header_row: int | str | None = None,
+    leading_digits: str | None = None,
+    page: Choice | None = None,
+    table: Choice | None = None,
+    panel: Choice | None = None,
 ) -> Audit:
     """Compute every cell of printed tables, and judge what was printed.
 
@@ -201,6 +220,17 @@ def audit(
         The text encoding, the decimal mark and a workbook's sheet, where the file leaves them open.
     progress : bool, default False
         Show a progress bar on standard error.
+    down : str or sequence of str, optional
+        The parameter whose values head the rows, whatever the corner cell says; or one for each
+        column of labels. By default the corner's, or the only one that is left.
+    header_row : int or str, optional
+        Of several rows in a header, the number or label of the one that gives `across`. Its
+        numbers are taken as they stand.
+    leading_digits : {"carry", "none"}, optional
+        Whether .796 under 1.812 stands for 1.796. By default the form of the table decides.
+    page, table, panel : int, str or sequence of int, optional
+        Which pages of a PDF file, which of a file's tables, and which panels of a table to read.
+        They count from 1, and "2-4" is a range.
 
     Returns
     -------
@@ -230,23 +260,32 @@ def audit(
     if between is not None and not isinstance(between, str):
         between = ",".join(map(as_text, between))
     given = {"solve": solve, "between": between, "across": across, "scale": scale, "draws": draws}
+    given |= {
+        "down": _listed(down),
+        "header_row": header_row,
+        "leading_digits": leading_digits,
+        "panel": _listed(panel),
+    }
+    place = {"page": _listed(page) or "", "table": _listed(table) or ""}
     settings = Settings(
         {(key, ""): as_text(value) for key, value in given.items() if value is not None},
         {name: as_text(value) for name, value in (set or {}).items()},
     )
     if (chosen := formula or expr) is not None:
         settings.values["formula", ""] = chosen
-    if not targets and settings != Settings():
+    if not targets and (settings != Settings() or any(place.values())):
         raise InputError("name the file to audit, or - for standard input")
     options = Options(encoding, decimal, sheet)
     every = (
-        t for target in targets or catalogue.PAPERS for t in _tables(target, settings, options)
+        t
+        for target in targets or catalogue.PAPERS
+        for t in _tables(target, settings, options, **place)
     )
     found: list[Table] = []
-    for table in every:
-        if table not in found:
-            found.append(table)
-    total = sum(len(table.entries) for table in found)
+    for read in every:
+        if read not in found:
+            found.append(read)
+    total = sum(len(read.entries) for read in found)
     with progress_bar(total, "cells", progress) as bar:
         cells = engine_of_audit.audit(found, digits, engine, jobs, bar.update)
     names = [repr(str(t)) if isinstance(t, str | PathLike) else "table" for t in targets]
@@ -256,7 +295,7 @@ def audit(
         "set": settings.fixed,
         **given,
     }
-    stated |= {"digits": digits, "engine": engine, **asdict(options)}
+    stated |= {**place, "digits": digits, "engine": engine, **asdict(options)}
     call = [*names, *(f"{key}={value!r}" for key, value in stated.items() if value)]
     parts = tuple(map(Audited, map(engine_of_audit.with_reasons, found, cells), cells))
     return Audit(parts, digits, f"conecheck.audit({', '.join(call)})")

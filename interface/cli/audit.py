@@ -11,6 +11,7 @@ from conecheck.cli.parser import command, reading
 
 REPORTS = ("html", "csv", "latex")
 PASSED_ON = ("digits", "engine", "jobs", "formula", "expr", "solve", "between", "across", "scale")
+LAYOUT = ("down", "header_row", "leading_digits", "page", "table", "panel")
 
 
 def declare(group: Any) -> None:
@@ -22,6 +23,7 @@ def declare(group: Any) -> None:
         "audit hillier.table3 --digits 50",
         "audit table.csv --formula hillier.critical2 --across m --set alpha=0.05",
         'audit table.csv --expr "chi2_sf(c, df) = alpha" --solve c',
+        'audit book.pdf --page 412 --expr "t_sf(c, df) = alpha" --solve c --across alpha',
     )
     add = parser.add_argument
     add("words", nargs="*", metavar="PAPER|TABLE|FILE", help="default: all that is bundled")
@@ -38,9 +40,16 @@ def declare(group: Any) -> None:
     add("--solve", metavar="NAME", help="the unknown of the equation")
     add("--between", metavar="LOW,HIGH", help="where to look for it (default: anywhere)")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="fix a parameter")
-    add("--across", metavar="NAME", help="read a grid whose columns are values of NAME")
     add("--scale", metavar="FACTOR", help="the table prints the value times this")
     add("--draws", type=int, metavar="N", help="the table was simulated with N draws a cell")
+    add = parser.add_argument_group("its layout").add_argument
+    add("--across", metavar="NAME", help="read a grid whose columns are values of NAME")
+    add("--down", metavar="NAME", help="the rows are values of NAME, whatever the corner says")
+    add("--header-row", metavar="ROW", help="the number or label of the header's row to use")
+    add("--leading-digits", choices=["carry", "none"], help="whether .796 under 1.812 is 1.796")
+    add("--page", metavar="N", help="the pages of a PDF file to read, as in 3 or 3-5")
+    add("--table", metavar="N", help="which of a file's tables to read, as in 2 or 1,3")
+    add("--panel", metavar="N", help="which of a table's panels to read")
     reading(parser)
 
 
@@ -54,7 +63,7 @@ def run(args: Namespace) -> Output:
         set=named_values(args.set, args),
         draws=args.draws,
         progress=True,
-        **{name: getattr(args, name) for name in PASSED_ON},
+        **{name: getattr(args, name) for name in PASSED_ON + LAYOUT},
         **file_options(args),
     )
     result = replace(result, _command=shlex.join(["conecheck", *args.argv]))

@@ -40,6 +40,28 @@ def _are_decimal_commas(lines: list[str]) -> bool:
     return len(with_comma) > 1 or all(len(row) == len(header) for row in rows)
 
 
+def _is_spaced(line: str, delimiter: str) -> bool:
+    """Whether the line is mostly numbers between spaces, with the delimiter only inside them."""
+    words = line.split(" ")
+    numbers = [word for word in words if is_numeral(word) and not word.endswith(delimiter)]
+    if any(delimiter in word for word in words if word not in numbers):
+        return False
+    return len(numbers) > 1 and 2 * len(numbers) >= len(line.split())
+
+
+def _stands_only_in_prose(lines: list[str], delimiter: str) -> bool:
+    """Whether the delimiter is just punctuation, in the caption or notes of a spaced table."""
+    spaced, others = [], []
+    for line in map(str.strip, lines):
+        if _is_spaced(line, delimiter):
+            spaced.append(line.count(delimiter))
+        elif delimiter in line:
+            others.append(line)
+    if any(set(spaced) == {line.count(delimiter)} for line in others):
+        return False
+    return bool(spaced) and all(" " in line for line in others) and len(spaced) >= len(others)
+
+
 def find_delimiter(data: bytes) -> str:
     """The delimiter that gives the most lines a common number of cells."""
     if declared := DECLARED.match(next(lines_of(data), "")):
@@ -57,6 +79,8 @@ def find_delimiter(data: bytes) -> str:
         count = max(widths.values())
         if delimiter == " ":
             return count / SAMPLE / 2 if widths.total() > len(rows) / 2 else 0
+        if delimiter != "\t" and _stands_only_in_prose(lines, delimiter):
+            return 0
         if delimiter != ",":
             return widths.total() + count
         if _are_decimal_commas(lines):

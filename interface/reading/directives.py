@@ -10,7 +10,8 @@ from conecheck.derivations.language.formula import Formula
 from conecheck.reading.rows import Row
 
 PER_CELL = ("formula", "scale", "draws", "floor", "ceiling", "se")
-KEYS = (*PER_CELL, "title", "block", "set", "let", "across", "solve", "between", "reading")
+LAYOUT = ("across", "down", "header_row", "leading_digits")
+KEYS = (*PER_CELL, *LAYOUT, "title", "block", "set", "let", "solve", "between", "reading")
 PER_COLUMN = (*PER_CELL[1:], "reading")
 DIRECTIVE = re.compile(r"#\s*(\w+)\s*(?:\[([^]]*)\])?\s*:\s*(.*)")
 

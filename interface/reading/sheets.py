@@ -8,7 +8,7 @@ from os import PathLike
 
 from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference.models.names import match, means_missing
-from conecheck.reading import delimited, rows, sources, workbooks
+from conecheck.reading import delimited, latex, markdown, sources, workbooks
 from conecheck.reading.numbers import Style, is_numeral
 from conecheck.reading.rows import Batch, Row, clean, make_row
 from conecheck.reading.sources import Options
@@ -22,7 +22,7 @@ class Sheet:
     """`rest` has what follows `rows`, where only the head has been read.
 
     `blanks` numbers the rows of empty cells, which an empty line is not. `text` is the whole of a
-    delimited file.
+    delimited file. `caption` is what a document says above its table.
     """
 
     name: str
@@ -33,6 +33,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     rest: Iterable[Row | Batch] = ()
     text: bytes = b""
+    caption: str = ""
 
     def __post_init__(self) -> None:
         self.blanks = [row.number for row in self.rows if row.written and not row.cells]
@@ -58,7 +59,12 @@ class Sheet:
 
 
 def read(source: str | PathLike[str], options: Options, limit: int, whole: bool = True) -> Sheet:
-    name, data = sources.read_bytes(source, limit)
+    """The one table of a workbook or a text file."""
+    return from_bytes(*sources.read_bytes(source, limit), options, whole)
+
+
+def from_bytes(name: str, data: bytes, options: Options, whole: bool = True) -> Sheet:
+    sources.check_kind(name, data)
     if data.startswith(b"PK\x03\x04"):
         found, shown, notes = workbooks.read(name, data, options)
         return Sheet(name, found, Options(decimal=options.decimal), shown=shown, notes=notes)
@@ -66,10 +72,13 @@ def read(source: str | PathLike[str], options: Options, limit: int, whole: bool 
     if re.match(rb"\s*```", data):  # A table that was pasted with its Markdown fence.
         data = re.sub(rb"(?m)^```\w*[ \t]*$", b"", data)
     head = "".join(islice(delimited.lines_of(data), HEAD))
-    if re.search(r"\\begin\{(tabular|array|longtable)", head):
-        return Sheet(name, rows.latex(name, data.decode()), options, notes=notes)
-    if rows.MARKDOWN_RULE.search(head):
-        return Sheet(name, rows.markdown(data.decode()), options, notes=notes)
+    if latex.BEGINNING.search(head):
+        tabulars = latex.tables(data.decode())
+        if len(tabulars) != 1:
+            raise InputError(f"{name} has {len(tabulars)} complete tabulars; give one a file")
+        return Sheet(name, tabulars[0].rows, options, notes=notes)
+    if markdown.RULE.search(head):
+        return Sheet(name, markdown.rows(data.decode()), options, notes=notes)
     reader = delimited.Reader(name, data)
     filled = 0
     found = []

@@ -22,12 +22,19 @@ MARKS = (
 )
 # When nothing marks the encoding, these are the candidates, the commonest first.
 LEGACY = ["cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030", "cp949"]
+PICTURE = (
+    rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|AT&TFORM"
+    rb"|BM....\x00{4}|\x00...(ftyp(hei|avi|mif)|jP  )"
+)
 # Files of other kinds, by how they begin.
 SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted workbook",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf": "a compressed file",
     rb"%PDF-": "a PDF file",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*": "a picture",
+    rb"%!PS|\xf7\x02\x01\x83": "a PostScript or DVI file",
+    rb"(?s).{257}ustar[\x00 ]|Rar!\x1a": "an archive",
+    rb"\x7fELF|MZ\x90\x00|\xcf\xfa\xed\xfe": "a program",
+    rb"\x89HDF|RD[AX][23]\n|MATLAB \d": "an HDF5, R or MATLAB data file",
     rb"PAR1\x15|ARROW1\x00": "a Parquet or Arrow file",
     rb"\$FL[23]@|<stata_dta>|\x00{12}\xc2\xea\x81\x60": "an SPSS, Stata or SAS file",
     rb"SQLite format 3": "a database",
@@ -70,10 +77,16 @@ def read_bytes(source: str | PathLike[str], limit: int) -> tuple[str, bytes]:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
     if not data or data.isspace():
         raise InputError(f"{name} is empty")
+    return name, data
+
+
+def check_kind(name: str, data: bytes) -> None:
+    """Refuse, as what it is, a file that is neither plain text nor a workbook."""
     for signature, kind in SIGNATURES.items():
         if re.match(signature, data):
             raise InputError(f"{name} is {kind}; save it as xlsx or CSV")
-    return name, data
+    if re.match(PICTURE, data):
+        raise InputError(f"{name} is a picture, and has no text; type it or use an OCR program")
 
 
 def _unmarked(data: bytes) -> str:

@@ -133,6 +133,14 @@ def _texts(grid: Grid, declared: str | None, shown: bool) -> list[list[str]]:
     ]
 
 
+def _other_kind(parts: list[str]) -> str:
+    if "word/document.xml" in parts:
+        return "a Word document; save its table as xlsx or CSV"
+    if "content.xml" in parts:
+        return "an OpenDocument file; save its table as xlsx or CSV"
+    return "a zip archive with no xlsx workbook in it"
+
+
 def read(
     name: str, data: bytes, options: Options
 ) -> tuple[list[Row], dict[int, list[str]], list[str]]:
@@ -142,7 +150,7 @@ def read(
             if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
                 raise InputError(f"{name} unpacks to more than {MAX_UNPACKED // 10**6} MB")
             if not any(part.endswith("workbook.xml") for part in archive.namelist()):
-                raise InputError(f"{name} is a zip archive with no xlsx workbook in it")
+                raise InputError(f"{name} is {_other_kind(archive.namelist())}")
         with warnings.catch_warnings(action="ignore"):
             found = _grids(data, options.sheet)
     except (InputError, MemoryError):

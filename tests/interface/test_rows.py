@@ -223,7 +223,7 @@ class TestWorkbooks:
     [
         (gzip.compress(b"x,printed\n1,1\n"), "a compressed file"),
         (b"%PDF-1.4\n\xe2\xe3", "a PDF file"),
-        ("<html><table><tr><td>1</td></tr></table></html>", "is HTML"),
+        ("<?xml version='1.0'?><cells><cell>1</cell></cells>", "is HTML or XML"),
         ('[{"x": 1, "printed": 1}]', "is JSON"),
         ('x,printed\n1,1\n2,"2\n3,3\n', "row 3: a quotation mark"),
         ("  1 2\n5 1 2\n", "row 1: the header has fewer cells"),

@@ -1,0 +1,109 @@
+"""A grid as panels, from one header to the next."""
+
+from dataclasses import replace
+
+from conecheck.derivations.language.errors import InputError
+from conecheck.numerics.inputs import parse
+from conecheck.reading import notation, sheets
+from conecheck.reading.numbers import evidence
+from conecheck.reading.rows import Row
+from conecheck.reading.sheets import Sheet
+from conecheck.reading.tables import (
+    captions,
+    headers,
+    lists,
+    sections,
+    spacing,
+    sums,
+    wrapped,
+)
+from conecheck.reading.tables.headers import Chooser
+from conecheck.reading.tables.naming import Grid
+from conecheck.reading.tables.panels import Panel
+from conecheck.reading.tables.parameters import Parameters
+from conecheck.reading.tables.sections import Section
+
+
+def _header(sheet: Sheet, rows: list[Row], parameters: Parameters) -> Row:
+    """The likeliest header of a table that may not be a grid at all."""
+    header, _ = sheets.find_header(Sheet(sheet.name, []), rows, parameters.known)
+    above = [row for row in rows if row.number < header.number and sheets.are_numbers(row.cells)]
+    if not above or not sheets.are_numbers(header.cells):
+        return header
+    if sums.increments([header.cells[0]], list(above[-1].cells)):
+        return Row(above[-1].number, ("", *above[-1].cells))
+    raise InputError(
+        f"{sheet.name}, row {above[-1].number}: the header has fewer cells than the rows under "
+        "it; for a grid with a blank corner, use --across NAME"
+    )
+
+
+def _infer_across(sheet: Sheet, rows: list[Row], parameters: Parameters) -> str:
+    """The name of the columns: the one in `k = 2` or `df\\k`, or the only one that is left."""
+    header = _header(sheet, rows, parameters)
+    numbers = sections.headings(header, parameters)
+    words = header.cells[: min(numbers, default=0)]
+    parts = [part for word in words for part in sections.corner_parts(word)]
+    names = [name for name in map(parameters.name_in, parts) if name in parameters.open]
+    written = {parameters.name_in(x.name) for x in numbers.values() if x.name} - {None}
+    left = [name for name in parameters.open if name not in (*names, *parameters.down)]
+    if written:
+        left = [name for name in parameters.open if name in written]
+    elif len(parameters.open) == 1:
+        left = parameters.open
+    elif not left and len(parts) > len(words):
+        left = names[-1:]
+    if not words or len(left) != 1:
+        raise lists.no_column_printed(sheet, header)
+    sheet.notes.append(
+        f"{sheet.name}: the columns are taken to give {left[0]}; --across names another"
+    )
+    return left[0]
+
+
+def _check_overridden(
+    sheet: Sheet, every: list[dict[str, list[str]]], parameters: Parameters
+) -> None:
+    """What is set overrides a caption, but cannot stand for several values."""
+    for name, value in parameters.settings.fixed.items():
+        texts = list(dict.fromkeys(x for stated in every for x in stated.get(name, ())))
+        values = {parse.number(x) for x in headers.plain_numbers(sheet, texts, sheet.name)}
+        if len(values) > 1 and not parameters.settings.get("panel"):
+            raise InputError(
+                f"{name} is given twice: by --set, and in {sheet.name} as {' and '.join(texts)}"
+            )
+        if len(values) == 1 and values != {parse.number(notation.infinity(value) or value)}:
+            sheet.notes.append(
+                f"{sheet.name} says {name} = {texts[0]}, but {value} is used, as was set"
+            )
+
+
+def panels(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Panel]:
+    rows = wrapped.unwrapped(sheet, spacing.with_lone_labels(spacing.in_words(sheet, rows)))
+    if not parameters.across:
+        parameters.across = _infer_across(sheet, rows, parameters)
+    chooser = Chooser(sheet, parameters)
+    found: list[Panel] = []
+    every = [captions.stated([sheet.caption], parameters)]
+    before = Section()
+    for section in sections.sort(sheet, rows, parameters):
+        texts = [" ".join(filter(None, row.cells)) for row in section.texts]
+        every.append(every[-1] | captions.stated(texts, parameters))
+        for row, text in zip(section.texts, texts, strict=True):
+            is_new = before.rows and all(row.cells != other.cells for other in before.texts)
+            is_text = not row.is_comment or evidence(text.replace(",", " ").split())
+            if is_new and is_text and not captions.stated([text], parameters):
+                sheet.notes.append(f"{sheet.name}, row {row.number}: taken as text, and skipped")
+        has_text_above = not found and any(not row.is_comment for row in section.texts)
+        is_same = [x.cells for x in section.heads] in ([], [x.cells for x in before.heads])
+        if is_same:
+            section = replace(section, texts=before.texts, heads=before.heads)
+        elif found:
+            sheet.notes.append(
+                f"{sheet.name}: a new header starts in row {section.heads[0].number}"
+            )
+        grid = Grid(chooser, section, every[-1], next(iter(texts), "").strip("# "))
+        found += grid.panels(has_text_above)
+        before = section
+    _check_overridden(sheet, every[1:], parameters)
+    return found
