@@ -1,21 +1,46 @@
 """Every formula, by id. A paper's module is imported when it is first needed."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from importlib import import_module
-from types import ModuleType
+from pathlib import Path
+from typing import Any
 
 from conecheck.derivations.language.errors import unknown
 from conecheck.derivations.language.formula import Formula
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Paper:
+    """A bundled paper names the `modules` that declare its formulas, and how their ids begin.
+
+    A user's paper is one `file`, and `declared` holds its formulas, oracles and claims.
+    """
+
     reference: str
-    prefixes: tuple[str, ...]
-    modules: tuple[str, ...]
+    prefixes: tuple[str, ...] = ()
+    modules: tuple[str, ...] = ()
+    file: Path | None = None
+    declared: tuple[object, ...] = ()
+
+    @cached_property
+    def formulas(self) -> dict[str, Formula]:
+        """In the order of declaration."""
+        found = [item for item in self.declared if isinstance(item, Formula)]
+        for name in self.modules:
+            namespace = vars(import_module(f"conecheck.derivations.{name}"))
+            own = [
+                item
+                for item in namespace.values()
+                if isinstance(item, Formula) and item.id.partition(".")[0] in self.prefixes
+            ]
+            explain(own, namespace)
+            found += own
+        return {formula.id: formula for formula in found}
 
 
+# A new paper is entered here, and nowhere else. `--with` enters a user's for one command.
 PAPERS = {
     "hillier": Paper(
         "Hillier (1986), Joint tests for zero restrictions on nonnegative regression coefficients",
@@ -53,25 +78,27 @@ PAPERS = {
 }
 
 
-def declared_in(module: ModuleType) -> list[Formula]:
-    """A module's formulas. Its `MEANINGS` serve for the parameters that they do not explain."""
-    shared = getattr(module, "MEANINGS", {})
-    found = [item for item in vars(module).values() if isinstance(item, Formula)]
-    for formula in found:
+def explain(formulas: Iterable[Formula], namespace: Mapping[str, Any]) -> None:
+    """A module's `MEANINGS` serve for the parameters that its formulas do not explain."""
+    shared = namespace.get("MEANINGS", {})
+    for formula in formulas:
         for name in shared.keys() & set(formula.names):
             formula.meanings.setdefault(name, shared[name])
-    return found
 
 
-@cache
 def formulas_of(paper: str) -> dict[str, Formula]:
-    """The formulas that a paper's modules declare, in the order of declaration."""
-    modules = (import_module(f"conecheck.derivations.{name}") for name in PAPERS[paper].modules)
-    found = (formula for module in modules for formula in declared_in(module))
-    return {formula.id: formula for formula in found if paper_of(formula.id) == paper}
+    return PAPERS[paper].formulas
+
+
+def own_papers() -> list[str]:
+    """The names of the user's papers."""
+    return [name for name, paper in PAPERS.items() if paper.file]
 
 
 def paper_of(id: str) -> str | None:
+    for name in own_papers():
+        if id == name or id in formulas_of(name):
+            return name
     prefix = id.partition(".")[0]
     return next((name for name, paper in PAPERS.items() if prefix in paper.prefixes), None)
 

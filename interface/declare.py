@@ -1,5 +1,7 @@
-"""What you need to declare a formula of your own. See docs/architecture.md."""
+"""What you need to declare formulas, or a whole paper, of your own. See docs/papers.md."""
 
+from conecheck.api.formulas import Formula
+from conecheck.api.papers import with_paper
 from conecheck.derivations.language.distributions import (
     beta_cdf,
     beta_sf,
@@ -20,26 +22,65 @@ from conecheck.derivations.language.distributions import (
     t_cdf,
     t_sf,
 )
-from conecheck.derivations.language.domains import Condition, Integer, Real
-from conecheck.derivations.language.nodes import Integral, Named, Piecewise, Root, Series
+from conecheck.derivations.language.domains import (
+    Condition,
+    Covariance,
+    Integer,
+    Optional,
+    Real,
+    Vector,
+)
+from conecheck.derivations.language.formula import Erratum
+from conecheck.derivations.language.nodes import Call, Integral, Named, Piecewise, Root, Series
+from conecheck.derivations.language.vectors import (
+    Product,
+    Sum,
+    det,
+    dot,
+    entry,
+    identity,
+    inverse,
+    inverse_sqrt,
+    scaled,
+    size,
+    times,
+    vector,
+)
+from conecheck.verify.claims.registry import claim
+from conecheck.verify.oracles.registry import oracle
 
 __all__ = [
+    "Call",
     "Condition",
+    "Covariance",
+    "Erratum",
+    "Formula",
     "Integer",
     "Integral",
     "Named",
+    "Optional",
     "Piecewise",
+    "Product",
     "Real",
     "Root",
     "Series",
+    "Sum",
+    "Vector",
     "beta_cdf",
     "beta_sf",
     "chi2_cdf",
     "chi2_isf",
     "chi2_sf",
+    "claim",
+    "det",
+    "dot",
+    "entry",
     "f_cdf",
     "f_isf",
     "f_sf",
+    "identity",
+    "inverse",
+    "inverse_sqrt",
     "ncf_cdf",
     "ncf_sf",
     "ncx2_cdf",
@@ -48,6 +89,12 @@ __all__ = [
     "norm_isf",
     "norm_pdf",
     "norm_sf",
+    "oracle",
+    "scaled",
+    "size",
     "t_cdf",
     "t_sf",
+    "times",
+    "vector",
+    "with_paper",
 ]

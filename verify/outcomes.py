@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from scipy.stats import binom
-
 FALSE_ALARM = 1e-7  # The chance that one comparison with a simulation fails though all is well.
 
 
@@ -21,8 +19,8 @@ class Settings:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`status` is "passed", "failed", "undecided", or "finding" for a paper's claim that is
-    false."""
+    """`status` is "passed", "failed", "undecided", "finding" for a paper's claim that is false, or
+    "unchecked" for a formula with no oracle."""
 
     status: str
     detail: str
@@ -30,7 +28,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Check:
-    """`kind` is "proof", "oracle" or "property". `about` lists the formulas that it bears on."""
+    """`kind` is "proof", "oracle", "property" or "mutation". It bears on the formulas `about`."""
 
     id: str
     kind: str
@@ -44,6 +42,8 @@ def verdict(passed: bool, detail: str) -> Outcome:
 
 def too_many(count: int, draws: int, rate: float) -> bool:
     """Whether so many successes rule out a true rate of at most `rate`."""
+    from scipy.stats import binom  # It is slow to import.
+
     return bool(binom.sf(count - 1, draws, rate) < FALSE_ALARM / 2)
 
 

@@ -55,7 +55,7 @@ def of_verify() -> list[Test]:
     def test(id: str) -> Test:
         return Test(id, lambda: conecheck.run_checks(id, jobs=1).passed)
 
-    return [test(id) for id in runner.everything()]
+    return [test(id) for id in runner.select([])]
 
 
 def warm_up(modules: Iterable[str]) -> None:

@@ -52,6 +52,8 @@ class Formula:
         for symbol, domain in self.parameters.items():
             if not isinstance(symbol, sp.Symbol) or not isinstance(domain, Domain):
                 raise InputError("a formula's parameters map SymPy symbols to domains")
+        if not isinstance(self.example, str) or not re.fullmatch(r"\s*(\w+\s*=.*)?", self.example):
+            raise InputError('a formula\'s example is text, as in "df=10 alpha=0.05"')
         if loose := self.expr.free_symbols - set(self.parameters):
             raise InputError(f"{self.id} has no domain for {', '.join(sorted(map(str, loose)))}")
         object.__setattr__(self, "parameters", dict(self.parameters))
@@ -72,7 +74,8 @@ class Formula:
         return own + [condition.text for condition in self.requires]
 
     def example_inputs(self, changes: str = "") -> dict[str, str]:
-        return dict(pair.split("=") for pair in f"{self.example} {changes}".split())
+        pairs = re.findall(r"(\w+)\s*=\s*(.*?)[\s,]*(?=\b\w+\s*=|$)", f"{self.example} {changes}")
+        return dict(pairs)
 
     def __repr__(self) -> str:
         return f"<Formula {self.id}({', '.join(self.names)})>"

@@ -6,8 +6,9 @@ Indices start at 1, as in the papers.
 from collections.abc import Callable
 from typing import Any
 
-from sympy import Dummy, Eq, Expr
+from sympy import Dummy, Eq, Expr, Symbol
 
+from conecheck.derivations.language.errors import InputError
 from conecheck.derivations.language.nodes import Node, Over, Piecewise, defined
 
 
@@ -59,6 +60,24 @@ def over(operation: str, term: Callable[[Expr], Any], last: Any, first: Any = 1)
     """The sum, product, max, min or list of term(i), i = first ... last."""
     i = Dummy(term.__code__.co_varnames[0])
     return Over(operation, term(i), i, first, last)
+
+
+def _over_range(operation: str, term: Any, *place: Any) -> Expr:
+    if len(place) == 1 and isinstance(place[0], tuple):
+        place = place[0]
+    if len(place) != 3 or not isinstance(place[0], Symbol):
+        raise InputError(f"write it as {operation.title()}(term, i, first, last)")
+    return Over(operation, term, *place)
+
+
+def Sum(term: Any, *place: Any) -> Expr:
+    """Sum(term, i, first, last): over the whole numbers from first to last, if any."""
+    return _over_range("sum", term, *place)
+
+
+def Product(term: Any, *place: Any) -> Expr:
+    """Product(term, i, first, last): the same for a product, which is 1 if it has no factors."""
+    return _over_range("product", term, *place)
 
 
 def total(term: Callable[[Expr], Any], last: Any, first: Any = 1) -> Expr:

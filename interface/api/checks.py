@@ -1,6 +1,7 @@
 """`conecheck.run_checks` and its result."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from textwrap import fill
 from typing import Any
@@ -18,31 +19,51 @@ HEADINGS = {
     "measured": "Claims of the papers with no threshold (measured, not judged)",
     "finding": "Claims of the papers that are false (these do not fail the run)",
     "undecided": "Undecided",
+    "unchecked": "Unchecked",
     "failed": "Failed",
 }
 
 
 @dataclass(frozen=True, repr=False)
 class Verification:
+    """The `checks` that were run. Iterate over them, or look one up by its id."""
+
     checks: list[Result]
 
     @property
     def passed(self) -> bool:
-        """Whether no check failed. One that is undecided has neither passed nor failed."""
+        """Whether no check failed. One that is undecided or unchecked has not passed either."""
         return all(check.status != "failed" for check in self.checks)
 
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.checks)
+
+    def __len__(self) -> int:
+        return len(self.checks)
+
+    def __contains__(self, item: object) -> bool:
+        return any(item in (check, check.id) for check in self.checks)
+
+    def __getitem__(self, id: str) -> Result:
+        return {check.id: check for check in self.checks}[id]
+
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         return {"checks": [asdict(check) for check in self.checks]}
 
     def __repr__(self) -> str:
         counts = Counter((check.kind, check.status) for check in self.checks)
         kinds = dict.fromkeys(check.kind for check in self.checks)
-        rows = [(kind, *(counts[kind, status] for status in STATUSES)) for kind in kinds]
-        sections = [columns([("kind", *STATUSES), *rows], right=range(1, 5))]
+        statuses = list(STATUSES)
+        if any(check.status == "unchecked" for check in self.checks):
+            statuses.append("unchecked")
+        rows = [(kind, *(counts[kind, status] for status in statuses)) for kind in kinds]
+        sections = [columns([("kind", *statuses), *rows], right=range(1, len(statuses) + 1))]
         headings = {"passed": "Passed", **HEADINGS} if len(self.checks) <= 20 else HEADINGS
         for status, heading in headings.items():
             found = [_described(check) for check in self.checks if _section(check) == status]
-            sections += ["\n".join([heading, *found])] * bool(found)
+            if found:
+                sections.append("\n".join([heading, *found]))
         return "\n\n".join(sections)
 
 
@@ -60,7 +81,9 @@ def _described(check: Result) -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    return text if check.passed else f"{text}\n    repeat with: {check.repeat}"
+    if check.passed or check.status == "unchecked":
+        return text
+    return f"{text}\n    repeat with: {check.repeat}"
 
 
 def run_checks(
@@ -69,8 +92,36 @@ def run_checks(
     seed: int = 0,
     jobs: int | None = None,
     progress: bool = False,
+    mutants: bool = False,
 ) -> Verification:
-    """Run the proofs, oracles and properties of some papers, formulas or checks; by default all."""
-    ids = runner.select(targets)
+    """Check formulas by their proofs, independent oracles and properties.
+
+    Parameters
+    ----------
+    *targets : str
+        Papers, formulas or checks. By default all or, inside `declare.with_paper`, your own.
+    examples : int
+        The inputs for a typical property. Other counts scale with it.
+    seed : int
+        It decides the inputs.
+    jobs : int
+        Processes. By default what `joblib.parallel_config` says, or else all cores.
+    progress : bool
+        Show a progress bar.
+    mutants : bool
+        Also spoil each formula in small ways, and see that its oracle notices.
+
+    Returns
+    -------
+    Verification
+        With `passed`, and the `checks`.
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> conecheck.run_checks("dufour.scheffe:definition").passed
+    True
+    """
+    ids = runner.select(targets, mutants)
     with progress_bar(len(ids), "checks", progress) as bar:
         return Verification(runner.run(ids, Settings(examples, seed), jobs, bar.update))

@@ -1,21 +1,17 @@
 """Where our copies of the papers are wrong, with each example computed again."""
 
-import shlex
 from typing import Any
 
 import sympy as sp
 
+from conecheck.api.describing import example_call
 from conecheck.derivations import catalogue
 from conecheck.derivations.language.errors import PrecisionError
 from conecheck.derivations.language.formula import Formula
 from conecheck.numerics import arguments, evaluate
 from conecheck.numerics.backends.values import deep
-from conecheck.verify.claims.registry import Claim, claims, measurements
-
-
-def example_call(formula: Formula, changes: str = "") -> str:
-    pairs = (f"{name}={value}" for name, value in formula.example_inputs(changes).items())
-    return shlex.join(["conecheck", "eval", formula.id, *pairs])
+from conecheck.verify.claims.registry import claims, measurements
+from conecheck.verify.claims.searching import Claim
 
 
 def _value(expr: sp.Expr, values: Any) -> str:

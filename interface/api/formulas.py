@@ -1,6 +1,10 @@
 """Formulas that can be called."""
 
+import traceback
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import fields, replace
 from functools import cache, cached_property
 from typing import Any
@@ -8,6 +12,7 @@ from typing import Any
 import sympy as sp
 from mpmath import mpf
 
+from conecheck.api import describing
 from conecheck.derivations import catalogue
 from conecheck.derivations.language import formula as record
 from conecheck.derivations.language import printing
@@ -19,19 +24,69 @@ from conecheck.numerics.backends.values import deep, leaves
 from conecheck.numerics.evaluator.estimate import Estimate
 
 DEFAULT_DIGITS = 20
-OPTIONS = ("digits", "engine", "verbatim")
+
+
+Made = list[tuple["Formula", traceback.StackSummary]]
+_RECORD: ContextVar[Made | None] = ContextVar("record", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[Made]:
+    """The formulas that a user makes in here, each with where it was made."""
+    made: Made = []
+    token = _RECORD.set(made)
+    try:
+        yield made
+    finally:
+        _RECORD.reset(token)
 
 
 class Formula(record.Formula):
     """An expression with its parameters' domains. Call it for digits; `certify` for a proof.
 
-    Inputs are exact: "0.1" and 0.1 both mean 1/10, and text such as "acos(0.9)/2" is a constant.
+    ``help(formula)`` shows one formula's own parameters.
+
+    Parameters
+    ----------
+    id : str
+        Its name, as in "paper.size".
+    expr : sympy.Expr
+        Built from elementary functions and those of `conecheck.declare`.
+    parameters : dict
+        The domain of each SymPy symbol, in the order of the arguments.
+    title, citation : str
+        What its value is, and where it is printed.
+    requires : tuple of Condition
+        Relations that must hold between the parameters.
+    example : str
+        A typical point, as in "df=10 alpha=0.05".
+    errata : tuple of Erratum
+        What the paper prints instead, where it is wrong.
+    remarks : tuple of str
+        Faults in the paper that leave nothing to evaluate.
+    fast : sympy.Expr
+        An equal expression that is cheaper or safer to evaluate.
+    meanings : dict
+        What each parameter is, in a few words.
+
+    Examples
+    --------
+    >>> import conecheck, sympy as sp
+    >>> from conecheck.declare import Real, norm_sf
+    >>> z = sp.Symbol("z")
+    >>> two_sided = conecheck.Formula("z.pvalue", 2 * norm_sf(abs(z)), {z: Real()})
+    >>> print(two_sided(z=1.96, digits=10))
+    0.04999579030
     """
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if taken := [name for name in self.names if name in OPTIONS]:
+        if taken := [name for name in self.names if name in describing.OPTIONS]:
             raise InputError(f"a parameter cannot be called {taken[0]}")
+        describing.document(self)
+        made = _RECORD.get()
+        if made is not None and not isinstance(self, _Bundled):
+            made.append((self, traceback.extract_stack()))
 
     @cached_property
     def working(self) -> sp.Expr:
@@ -46,11 +101,30 @@ class Formula(record.Formula):
         verbatim: bool | int = False,
         **given: Any,
     ) -> mpf | list[Any]:
-        """The value to so many significant digits, or a PrecisionError; a list for a vector.
+        """The value to so many significant digits, or a PrecisionError.
 
-        It is an mpf that prints with those digits. The default is 20; a method that cannot give 20
-        then gives what it can, and warns. `verbatim` evaluates what our copy of the paper prints:
-        True or the erratum's number.
+        Parameters
+        ----------
+        *args, **given : number, str or array
+            The formula's parameters. They are exact: "0.1" and 0.1 both mean 1/10, and text such
+            as "acos(0.9)/2" is a constant.
+        digits : int
+            The default is 20; a method that cannot give 20 then gives what it can, and warns.
+        engine : {"mpmath", "arb"}
+            The arithmetic. Arb confirms mpmath's value wherever it can.
+        verbatim : bool or int
+            Evaluate what our copy of the paper prints: True, or the erratum's number.
+
+        Returns
+        -------
+        mpmath.mpf
+            It prints with those digits. A vector is a list of them.
+
+        Examples
+        --------
+        >>> import conecheck
+        >>> print(conecheck.formula("hillier.critical2")(rho=0.5, m=10, alpha=0.05, digits=4))
+        2.249
         """
         try:
             result = self._estimate(args, given, digits, engine, verbatim)
@@ -68,11 +142,47 @@ class Formula(record.Formula):
     def certify(
         self, *args: Any, digits: int | None = None, verbatim: bool | int = False, **given: Any
     ) -> Estimate | list[Any]:
-        """A rigorous enclosure, with `value`, `radius`, `lower`, `upper` and `notes`."""
+        """An interval that is proved to hold the value, or a PrecisionError.
+
+        Parameters
+        ----------
+        *args, **given, digits, verbatim
+            As for a call.
+
+        Returns
+        -------
+        Estimate
+            With `value`, `radius`, `lower`, `upper` and `notes`. A vector is a list of them.
+
+        Examples
+        --------
+        >>> import conecheck
+        >>> "1/4" in conecheck.formula("cone.weights").certify(V=[[1, 0], [0, 1]])[0]
+        True
+        """
         return as_lists(proven(self, self._estimate(args, given, digits, "arb", verbatim)))
 
     def simulate(self, *, draws: int, seed: int = 0, **given: Any) -> Estimate | list[Any]:
-        """For the `cone.*` formulas: a seeded estimate, whose `radius` is its standard error."""
+        """For the `cone.*` formulas: an estimate by simulation.
+
+        Parameters
+        ----------
+        draws, seed : int
+            How many normal vectors are drawn, and from which seed.
+        **given
+            The formula's parameters.
+
+        Returns
+        -------
+        Estimate
+            Its `radius` is a standard error. A vector is a list of them.
+
+        Examples
+        --------
+        >>> import conecheck
+        >>> conecheck.formula("cone.pvalue").simulate(V=[[1, 0], [0, 1]], t=4, draws=999).evidence
+        'simulated'
+        """
         from conecheck.numerics.cone_simulation import simulate
 
         found = simulate(self.id, arguments.bind(self, given), draws, seed)
@@ -91,6 +201,7 @@ class Formula(record.Formula):
         return deep(lambda x: replace(x, notes=x.notes + notes).vouched(digits), found)
 
     def _other_solutions(self, expr: sp.Expr, values: evaluate.Inputs) -> tuple[str, ...]:
+        """Notes on the other solutions of its equation, at these exact inputs."""
         return solutions.choose(expr, values).notes
 
     def __str__(self) -> str:
@@ -106,6 +217,9 @@ class _Bundled(Formula):
     """Its domain keeps each distribution inside its own, and its equations have one solution."""
 
     working = record.Formula.working
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return formula, (self.id,)
 
     def _other_solutions(self, expr: sp.Expr, values: evaluate.Inputs) -> tuple[str, ...]:
         return ()
@@ -142,18 +256,46 @@ def as_lists(value: Any) -> Any:
 
 
 @cache
-def _public(id: str) -> Formula:
-    found = catalogue.find(id)
+def _callable(found: record.Formula) -> Formula:
+    if isinstance(found, Formula):
+        return found
     return _Bundled(**{f.name: getattr(found, f.name) for f in fields(found) if f.init})
 
 
-def formula(id: "str | Formula") -> Formula:
-    """The catalogue's formula with this id."""
+def formula(id: str | Formula) -> Formula:
+    """The catalogue's formula with this id.
+
+    Parameters
+    ----------
+    id : str
+        As `conecheck list` shows it. A Formula is returned as it is.
+
+    Returns
+    -------
+    Formula
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> conecheck.formula("hillier.critical2")
+    <Formula hillier.critical2(rho, m, alpha)>
+    """
     if not isinstance(id, str | Formula):
         raise InputError(f"expected a formula or its id, not {type(id).__name__}")
-    return id if isinstance(id, Formula) else _public(id)
+    return id if isinstance(id, Formula) else _callable(catalogue.find(id))
 
 
 def formulas() -> list[Formula]:
-    """The whole catalogue."""
-    return [_public(id) for id in catalogue.formulas()]
+    """The whole catalogue.
+
+    Returns
+    -------
+    list of Formula
+
+    Examples
+    --------
+    >>> import conecheck
+    >>> [f.id for f in conecheck.formulas() if f.id.startswith("dufour.pvalue")]
+    ['dufour.pvalue_upper', 'dufour.pvalue_lower']
+    """
+    return [_callable(found) for found in catalogue.formulas().values()]

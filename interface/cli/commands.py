@@ -2,11 +2,16 @@
 
 import argparse
 import re
+from collections.abc import Callable
+from functools import partial
 
 from conecheck import __version__
 from conecheck.cli import audit, errata, evaluate, export, listing, plans, show, test, verify
+from conecheck.cli.common import Output
 from conecheck.cli.parser import Parser
 from conecheck.derivations.language.errors import InputError
+
+ON_FORMULAS = ("audit", "eval", "list", "show", "errata", "verify", "export")
 
 
 def build() -> Parser:
@@ -19,7 +24,23 @@ def build() -> Parser:
     group = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for module in (audit, evaluate, listing, show, errata, verify, export, test, plans):
         module.declare(group)
+    for name in ON_FORMULAS:
+        group.choices[name].add_argument(
+            "--with",
+            dest="papers",
+            action="append",
+            default=[],
+            metavar="FILE.py",
+            help="run this file, and use the paper that it declares",
+        )
     return parser
+
+
+def _with_papers(run: Callable[[argparse.Namespace], Output], args: argparse.Namespace) -> Output:
+    from conecheck.api.papers import with_paper
+
+    with with_paper(*args.papers):
+        return run(args)
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -33,4 +54,6 @@ def parse(words: list[str]) -> argparse.Namespace:
     if rest:
         args.words += rest
     args.argv = words
+    if getattr(args, "papers", None):
+        args.run = partial(_with_papers, args.run)
     return args

@@ -38,12 +38,12 @@ def _lines(value: Any) -> str:
 
 
 def run(args: Namespace) -> Output:
+    from conecheck.api import formulas
     from conecheck.api.formulas import as_lists, chosen, is_partial, proven
-    from conecheck.derivations import catalogue
     from conecheck.numerics import arguments, evaluate
     from conecheck.numerics.backends.values import deep, leaves
 
-    formula, digits = catalogue.find(args.id), evaluate.check_digits(args.digits)
+    formula, digits = formulas.formula(args.id), evaluate.check_digits(args.digits)
     expr = chosen(formula, args.verbatim if args.erratum is None else args.erratum or -1)
     values = arguments.bind(formula, named_values(args.words, args))
     note = None
@@ -62,7 +62,7 @@ def run(args: Namespace) -> Output:
                 raise
             result, note = shortfall.best, str(shortfall)
     first = leaves(proven(formula, result) if args.certify else result)[0]
-    note = note or "; ".join(first.notes) or None
+    note = note or "; ".join(first.notes + formula._other_solutions(expr, values)) or None
     shown = deep(lambda part: part.text(digits), result)
     errors = deep(lambda part: part.error_text(digits), result)
     document = {"value": as_lists(shown), "evidence": first.evidence}

@@ -1,7 +1,7 @@
 """conecheck list"""
 
 from argparse import Namespace
-from textwrap import fill, indent
+from textwrap import wrap
 from typing import Any
 
 from conecheck.cli.common import Output, papers
@@ -25,13 +25,13 @@ def run(args: Namespace) -> Output:
         ids = [id for id in bundled() if id.startswith(f"{paper}.")]
         targets = {f.id: targets_of(f) for f in own}
         rows = [(f"{f.id}({', '.join(f.names)})", " ".join(targets[f.id])) for f in own]
-        lines = columns(rows, indent="  ").splitlines()
-        listing = "\n".join(
-            f"{line}\n{indent(fill(f.title, 92), ' ' * 6)}"
-            for line, f in zip(lines, own, strict=True)
-        )
-        heading = f"{paper}: {catalogue.PAPERS[paper].reference}"
-        sections.append(f"{heading}\n{listing}\n  tables: {', '.join(ids)}")
+        lines = columns(rows, indent="  ").splitlines() if rows else []
+        section = [f"{paper}: {catalogue.PAPERS[paper].reference}"]
+        for line, f in zip(lines, own, strict=True):
+            section += [line, *wrap(f.title, 98, initial_indent=" " * 6, subsequent_indent=" " * 6)]
+        if ids:
+            section.append(f"  tables: {', '.join(ids)}")
+        sections.append("\n".join(section))
         formulas += [
             {"id": f.id, "parameters": f.names, "title": f.title, "targets": targets[f.id]}
             for f in own

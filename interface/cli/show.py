@@ -15,15 +15,17 @@ def declare(group: Any) -> None:
 
 
 def run(args: Namespace) -> Output:
-    from conecheck.api.errata import example_call
+    from conecheck.api.describing import example_call
     from conecheck.derivations import catalogue
     from conecheck.derivations.language import printing
     from conecheck.verify.proofs.registry import proofs
 
     formula = catalogue.find(args.id)
     lines = printing.text_lines(f"{formula.id}({', '.join(formula.names)})", formula.expr)
+    meanings = formula.meanings
     sections = {
         "Formula": lines,
+        "Parameters": [f"{name}: {meanings[name]}" for name in formula.names if name in meanings],
         "Domain": formula.conditions(),
         "Corrections to our copy": [*(e.reason for e in formula.errata), *formula.remarks],
         "Proofs": [line for p in proofs() if formula.id in p.about for line in p.lines()],
@@ -34,6 +36,7 @@ def run(args: Namespace) -> Output:
         "title": formula.title,
         "citation": formula.citation,
         "parameters": formula.names,
+        "meanings": meanings,
         "expression": lines,
         "latex": [
             " = ".join(sides)
@@ -44,7 +47,8 @@ def run(args: Namespace) -> Output:
         "proofs": sections["Proofs"],
         "example": example_call(formula),
     }
-    shown = (
-        f"{name}\n{indent(chr(10).join(body), '  ')}" for name, body in sections.items() if body
-    )
-    return Output("\n\n".join([f"{formula.title}\n{formula.citation}", *shown]), document)
+    shown = ["\n".join(filter(None, [formula.title or formula.id, formula.citation]))]
+    shown += [
+        name + indent("\n" + "\n".join(body), "  ") for name, body in sections.items() if body
+    ]
+    return Output("\n\n".join(shown), document)

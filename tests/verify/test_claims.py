@@ -11,7 +11,8 @@ from scipy import optimize, stats
 import conecheck
 from conecheck.verify.claims import dufour
 from conecheck.verify.claims.quantities import Quantity, apart, closed, exactly, rate
-from conecheck.verify.claims.registry import Claim, require_at_most, require_equal
+from conecheck.verify.claims.requirements import require_at_most, require_equal
+from conecheck.verify.claims.searching import Claim
 from conecheck.verify.outcomes import Settings
 
 

@@ -15,7 +15,8 @@ import conecheck
 from conecheck import strategies
 from conecheck.derivations import catalogue
 from conecheck.verify.checks import comparisons, mutation, runner
-from conecheck.verify.claims.registry import Claim, require
+from conecheck.verify.claims.requirements import require
+from conecheck.verify.claims.searching import Claim
 from conecheck.verify.oracles.registry import oracles
 from conecheck.verify.outcomes import Settings
 from conecheck.verify.proofs.registry import Step

@@ -1,6 +1,6 @@
 """The checks of kind "oracle" that every formula gets."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -8,31 +8,61 @@ import numpy as np
 import sympy as sp
 from mpmath import mp, mpf
 
+from conecheck.derivations import catalogue
 from conecheck.derivations.language.errors import InputError, PrecisionError
 from conecheck.derivations.language.formula import Formula
+from conecheck.derivations.language.guards import guarded
 from conecheck.numerics import arguments
 from conecheck.numerics.backends.values import deep, leaves
-from conecheck.numerics.evaluate import approximate, closest, estimate
+from conecheck.numerics.evaluate import Inputs, approximate, closest, estimate
 from conecheck.verify.checks import tail_bounds
 from conecheck.verify.oracles.precise import PRECISE
-from conecheck.verify.oracles.registry import oracles
+from conecheck.verify.oracles.registry import Oracle, oracles
 from conecheck.verify.outcomes import Check, Outcome, Settings, verdict
 from conecheck.verify.sampling import points
 
 Reference = tuple[points.Point, dict[sp.Symbol, Any], np.ndarray]
 PRECISE_DIGITS = 25
 TAIL_POINTS = 16
+UNCHECKED = Outcome("unchecked", "this formula has no oracle")
+
+
+def is_bundled(formula: Formula) -> bool:
+    return catalogue.paper_of(formula.id) not in catalogue.own_papers()
+
+
+def oracle_of(formula: Formula) -> Oracle:
+    """A KeyError if it has none."""
+    paper = catalogue.PAPERS[catalogue.paper_of(formula.id) or ""]
+    if paper.file:
+        return {x.id: x for x in paper.declared if isinstance(x, Oracle)}[formula.id]
+    return oracles()[formula.id]
+
+
+def has_oracle(formula: Formula) -> bool:
+    try:
+        oracle_of(formula)
+    except KeyError:
+        return False
+    return True
 
 
 def reference(formula: Formula, point: points.Point) -> Reference:
-    with np.errstate(all="ignore"), mp.workdps(15):
-        expected = np.array(oracles()[formula.id].function(**point), dtype=float)
+    try:
+        with np.errstate(all="ignore"), mp.workdps(15):
+            answer = oracle_of(formula).function(**point)
+        if answer is None:
+            raise TypeError("the oracle returns nothing")
+        expected = np.array(answer, dtype=float)
+    except Exception as error:
+        error.add_note(f"at {points.spell(point)}")
+        raise
     return point, arguments.bind(formula, point), expected
 
 
 def references(formula: Formula, settings: Settings) -> list[Reference]:
     """The oracle's values. It answers nan where float64 does not let it tell."""
-    oracle, example = oracles()[formula.id], points.example(formula)
+    oracle, example = oracle_of(formula), points.example(formula)
     fixed = [
         example | {name: np.array(x) if isinstance(x, list) else x for name, x in changes.items()}
         for changes in oracle.also
@@ -42,11 +72,15 @@ def references(formula: Formula, settings: Settings) -> list[Reference]:
     return [entry for entry in found if not np.isnan(entry[2]).any()]
 
 
-def error_of(expr: sp.Expr, entry: Reference) -> float:
+def _precisely(expr: sp.Expr, values: Inputs) -> Any:
+    return deep(float, closest(guarded(expr), values, 15, "mpmath"))
+
+
+def error_of(expr: sp.Expr, entry: Reference, compute: Callable[..., Any] = approximate) -> float:
     """Absolute up to 1 and relative beyond. It is infinite if the expression has no value."""
     _, values, expected = entry
     try:
-        found = np.array(approximate(expr, values), dtype=float)
+        found = np.array(compute(expr, values), dtype=float)
     except (PrecisionError, InputError):
         return np.inf
     if found.shape != expected.shape or not np.isfinite(found).all():
@@ -60,15 +94,24 @@ def forms(formula: Formula) -> list[sp.Expr]:
 
 
 def _against_oracle(formula: Formula, settings: Settings) -> Outcome:
-    if formula.id not in oracles():
-        return Outcome("failed", "this formula has no oracle")
-    tolerance, entries = oracles()[formula.id].tolerance, references(formula, settings)
-    errors = [
-        (max(error_of(form, e) for form in forms(formula)), points.spell(e[0])) for e in entries
-    ]
-    if failures := [(len(at), at, error) for error, at in errors if error > tolerance]:
-        _, at, error = min(failures)
-        return verdict(False, f"off by {error:.1e}, past {tolerance:g}, at {at}")
+    if not has_oracle(formula):
+        return UNCHECKED
+    tolerance, entries = oracle_of(formula).tolerance, references(formula, settings)
+    if not entries:
+        return Outcome("unchecked", "the oracle answers nan at every point")
+    # Ours must be right in float64 too, since the tests on data use them so.
+    is_ours = is_bundled(formula)
+
+    def error(form: sp.Expr, entry: Reference) -> float:
+        rough = error_of(form, entry)
+        return rough if is_ours or rough <= tolerance else error_of(form, entry, _precisely)
+
+    errors = [(max(error(form, e) for form in forms(formula)), points.spell(e[0])) for e in entries]
+    if failures := [(len(at), at, off) for off, at in errors if not off <= tolerance]:
+        _, at, off = min(failures)
+        if off == np.inf:
+            return verdict(False, f"the formula has no value of the oracle's shape at {at}")
+        return verdict(False, f"off by {off:.1e}, past {tolerance:g}, at {at}")
     return verdict(
         True, f"{len(errors)} points, worst error {max(errors)[0]:.1e} (limit {tolerance:g})"
     )
@@ -101,15 +144,18 @@ def _to_many_digits(formula: Formula, settings: Settings) -> Outcome:
 def _in_enclosure(formula: Formula, settings: Settings) -> Outcome:
     values = arguments.bind(formula, points.example(formula))
     by_mpmath = leaves(closest(formula.working, values, 14, "mpmath", confirm=False))
-    by_arb = leaves(closest(formula.working, values, 6, "arb"))
+    try:
+        by_arb = leaves(closest(formula.working, values, 6, "arb"))
+    except PrecisionError as failure:
+        if is_bundled(formula):
+            raise
+        return Outcome("undecided", f"there is no enclosure at {formula.example}: {failure}")
     pairs = list(zip(by_mpmath, by_arb, strict=True))
     inside = all(ball.lower <= value.upper and value.lower <= ball.upper for value, ball in pairs)
     value, ball = pairs[-1]
-    relation = (
-        ("lies in" if inside else "misses")
-        if ball.evidence == "proven"
-        else ("meets" if inside else "misses")
-    )
+    relation = "lies in" if ball.evidence == "proven" else "meets"
+    if not inside:
+        relation = "misses"
     return verdict(
         inside, f"mpmath's {value.text(14)} {relation} Arb's {ball!r} at {formula.example}"
     )
@@ -126,11 +172,13 @@ def _tails_hold(formula: Formula, settings: Settings) -> Outcome:
 
 
 def _verbatim_fails(formula: Formula, number: int, settings: Settings) -> Outcome:
+    if not has_oracle(formula):
+        return UNCHECKED
     erratum = formula.errata[number - 1]
     entry = reference(formula, points.example(formula, erratum.at))
     printed, corrected = (error_of(expr, entry) for expr in (erratum.verbatim, formula.working))
     return verdict(
-        corrected <= oracles()[formula.id].tolerance < printed,
+        corrected <= oracle_of(formula).tolerance < printed,
         f"the verbatim form is off by {printed:.1e} and the correction by {corrected:.1e} "
         f"at {points.spell(entry[0])}",
     )
@@ -144,7 +192,8 @@ def checks(formula: Formula) -> Iterator[Check]:
     if formula.id in PRECISE:
         yield check("digits", _to_many_digits)
     yield check("enclosure", _in_enclosure)
-    if tail_bounds.is_cut(formula):
+    # A user's bound is tested each time that the formula is evaluated.
+    if tail_bounds.is_cut(formula) and is_bundled(formula):
         yield check("tails", _tails_hold)
     for number in range(1, len(formula.errata) + 1):
         yield check(f"erratum{number}", _verbatim_fails, number)

@@ -1,11 +1,12 @@
 """Can the checks fail? Spoil each formula in small ways, and see whether its oracle notices."""
 
-import signal
+import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -16,10 +17,14 @@ from conecheck.derivations.language import printing
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Integral, Root, Series, rebuilt, unfold
 from conecheck.numerics import arguments
-from conecheck.numerics.evaluate import approximate
+from conecheck.numerics.backends.doubles import Doubles
+from conecheck.numerics.backends.values import deep
+from conecheck.numerics.evaluate import PRECISION_LOCK, Inputs, approximate
+from conecheck.numerics.evaluator.scope import Scope
+from conecheck.numerics.evaluator.terms import Term, lower
+from conecheck.numerics.evaluator.walk import start
 from conecheck.verify.checks import comparisons, tail_bounds
-from conecheck.verify.oracles.registry import oracles
-from conecheck.verify.outcomes import Settings
+from conecheck.verify.outcomes import Check, Outcome, Settings, verdict
 from conecheck.verify.sampling import points
 
 PATIENCE = 10  # Processor seconds after which a mutant is taken to have no value.
@@ -90,31 +95,36 @@ def mutants(formula: Formula) -> Iterator[Mutant]:
             yield Mutant("swap", sp.Tuple(x, y), sp.Tuple(y, x), _replaced(expr, {x: y, y: x}))
 
 
+class FailsItself(ArithmeticError):
+    pass
+
+
 class Stalled(BaseException):
     """No handler of numerical trouble may take it for a value."""
 
 
-@contextmanager
-def _patience() -> Iterator[None]:
-    def give_up(*_: object) -> None:
-        raise Stalled
+def _patiently(expr: sp.Expr, values: Inputs) -> Any:
+    """The value in float64, unless the walk is still going when patience ends."""
+    deadline, backend = time.thread_time() + PATIENCE, Doubles()
+    with np.errstate(all="ignore"), PRECISION_LOCK:
+        scope = start(backend, values)
+        usual = scope.rule
 
-    previous = signal.signal(signal.SIGVTALRM, give_up)
-    signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)
+        def watched(scope: Scope, term: Term) -> Any:
+            if time.thread_time() > deadline:
+                raise Stalled
+            return usual(scope, term)
+
+        scope.rule = watched
+        return deep(lambda x: float(backend.lift(x)), scope.value(lower(expr)))
 
 
 def _failure(expr: sp.Expr, entries: list[comparisons.Reference], tolerance: float) -> str | None:
     """As in `conecheck verify`, an expression that breaks has failed."""
     try:
         for entry in entries:
-            with _patience():
-                if comparisons.error_of(expr, entry) > tolerance:
-                    return "caught"
+            if comparisons.error_of(expr, entry, _patiently) > tolerance:
+                return "caught"
     except Stalled:
         return "stalled"
     except Exception:
@@ -124,14 +134,16 @@ def _failure(expr: sp.Expr, entries: list[comparisons.Reference], tolerance: flo
 
 def _own_values(formula: Formula) -> list[comparisons.Reference]:
     """The formula's own values at ten times as many points as its oracle sees, and at least 30."""
-    oracle = oracles()[formula.id]
+    oracle = comparisons.oracle_of(formula)
     drawn = points.sample(formula, max(30, 10 * oracle.points), 1, oracle.dimension)
     found = [(point, arguments.bind(formula, point)) for point in drawn]
     entries = [(p, values, np.array(approximate(formula.working, values))) for p, values in found]
     return [entry for entry in entries if np.isfinite(entry[2]).all()]
 
 
-def tally(id: str, share: float = 1, seed: int = 0) -> tuple[Counter[str], list[str]]:
+def tally(
+    id: str, share: float = 1, seed: int = 0, settings: Settings | None = None
+) -> tuple[Counter[str], list[str]]:
     """Counts of the mutants' fates, and a line for each one that was not caught.
 
     A mutant is "caught" if the formula's default oracle check fails on it, and "stalled" if that
@@ -142,10 +154,12 @@ def tally(id: str, share: float = 1, seed: int = 0) -> tuple[Counter[str], list[
     chosen = [mutant for mutant in mutants(formula) if rng.random() < share]
     counts: Counter[str] = Counter()
     lines, wider = [], None
-    entries = comparisons.references(formula, Settings()) if chosen else []
-    tolerance = oracles()[id].tolerance
+    entries = comparisons.references(formula, settings or Settings()) if chosen else []
+    tolerance = comparisons.oracle_of(formula).tolerance
     if any(_failure(form, entries, tolerance) for form in comparisons.forms(formula)):
-        raise ArithmeticError(f"{id} itself fails its oracle, so every mutant would seem caught")
+        raise FailsItself(
+            f"{id} itself fails its oracle in float64, so every mutant would seem caught"
+        )
     for mutant in chosen:
         if not (fate := _failure(mutant.expr, entries, tolerance)):
             wider = wider or _own_values(formula)
@@ -154,6 +168,25 @@ def tally(id: str, share: float = 1, seed: int = 0) -> tuple[Counter[str], list[
             lines.append(f"{fate}: {id}, {mutant}")
         counts[fate] += 1
     return counts, lines
+
+
+def _all_are_caught(formula: Formula, settings: Settings) -> Outcome:
+    if not comparisons.has_oracle(formula):
+        return comparisons.UNCHECKED
+    try:
+        counts, lines = tally(formula.id, settings=settings)
+    except FailsItself as fault:
+        return Outcome("undecided", str(fault))
+    summary = ", ".join(f"{count} {fate}" for fate, count in counts.most_common())
+    missed = [line.partition(", ")[2] for line in lines if line.startswith("missed")]
+    if missed:
+        summary += f". The oracle needs a point, in `also`, that shows {'; '.join(missed[:3])}"
+    return verdict(not missed, f"{counts.total()} mutants: {summary}")
+
+
+def check(formula: Formula) -> Check:
+    run = partial(_all_are_caught, formula)
+    return Check(f"{formula.id}:mutants", "mutation", (formula.id,), run)
 
 
 def _bound_mutants(bound: tail_bounds.Bound) -> Iterator[Mutant]:

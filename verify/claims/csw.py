@@ -7,15 +7,8 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from conecheck.verify.claims.quantities import value
-from conecheck.verify.claims.registry import (
-    SEEDS,
-    claim,
-    merged,
-    require,
-    require_at_most,
-    require_equal,
-    thousandths,
-)
+from conecheck.verify.claims.registry import SEEDS, claim, merged, thousandths
+from conecheck.verify.claims.requirements import require, require_at_most, require_equal
 from conecheck.verify.sampling.strategies import correlation_matrices, points
 
 POWERS = "cone.power tgg.power follmann.power follmann.modified_power"

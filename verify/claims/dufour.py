@@ -6,16 +6,14 @@ from hypothesis import strategies as st
 
 from conecheck.derivations.language.distributions import f_isf, f_sf
 from conecheck.verify.claims.quantities import closed, exactly, value
-from conecheck.verify.claims.registry import (
-    SEEDS,
-    claim,
+from conecheck.verify.claims.registry import SEEDS, claim, thousandths
+from conecheck.verify.claims.requirements import (
     require,
     require_at_least,
     require_at_most,
     require_equal,
     require_rate_at_least,
     require_rate_at_most,
-    thousandths,
 )
 from conecheck.verify.oracles.samples import least_squares, non_negative, on_hyperbola, on_points
 from conecheck.verify.sampling.strategies import designs, points

@@ -10,14 +10,8 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from conecheck.verify.claims.quantities import Quantity, value
-from conecheck.verify.claims.registry import (
-    claim,
-    measurement,
-    merged,
-    require_at_most,
-    require_equal,
-    thousandths,
-)
+from conecheck.verify.claims.registry import claim, measurement, merged, thousandths
+from conecheck.verify.claims.requirements import require_at_most, require_equal
 from conecheck.verify.sampling.strategies import points
 
 TABULATED = [-0.9, -0.7, -0.5, -0.3, -0.1, 0, 0.1, 0.3, 0.5, 0.7, 0.9]

@@ -8,15 +8,12 @@ from hypothesis import strategies as st
 
 from conecheck.numerics.floats import values
 from conecheck.verify.claims.quantities import exactly, value
-from conecheck.verify.claims.registry import (
-    SEEDS,
-    claim,
-    merged,
+from conecheck.verify.claims.registry import SEEDS, claim, merged, thousandths
+from conecheck.verify.claims.requirements import (
     require,
     require_at_most,
     require_equal,
     require_rate_at_most,
-    thousandths,
 )
 from conecheck.verify.sampling.strategies import correlation_matrices, points
 

@@ -1,190 +1,26 @@
-"""Claims, and the search for their counterexamples."""
+"""How claims are declared, and those of each paper."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
-from typing import Any
+from importlib.util import find_spec
+from inspect import signature
+from typing import Any, TypeVar, overload
 
-import hypothesis
+import sympy as sp
 from hypothesis import strategies as st
 
-from conecheck.verify.claims.quantities import Excess, exactly, rate
-from conecheck.verify.outcomes import Check, Outcome, Settings, too_few, too_many
-from conecheck.verify.sampling import points
-from conecheck.verify.sampling.search import seeded_search
+from conecheck.derivations.catalogue import PAPERS, formulas
+from conecheck.derivations.language.domains import Domain
+from conecheck.derivations.language.errors import InputError, unknown
+from conecheck.derivations.language.formula import Formula
+from conecheck.verify.claims.searching import Claim, Measurement
+from conecheck.verify.outcomes import Settings
+from conecheck.verify.sampling import points, strategies
 
-
-class Counterexample(AssertionError):
-    """The claim does not hold at this input, in float64.
-
-    With an `excess`, the words are a template for its `high` and `low` sides.
-    """
-
-    def __init__(self, words: str, excess: Excess | None = None) -> None:
-        super().__init__(words)
-        self.words, self.excess = words, excess
-
-
-def require(holds: Any, otherwise: str) -> None:
-    if not holds:
-        raise Counterexample(otherwise)
-
-
-def _require_not_above(holds: Any, found: float, bound: float, what: str) -> None:
-    if not holds:
-        raise Counterexample(f"{what} is {{high}}, above {{low}}", Excess(found, bound))
-
-
-def _require_not_below(holds: Any, found: float, bound: float, what: str) -> None:
-    if not holds:
-        raise Counterexample(f"{what} is {{low}}, below {{high}}", Excess(bound, found))
-
-
-def require_equal(found: float, expected: float, what: str, tolerance: float = 1e-9) -> None:
-    """Relative to the expected value."""
-    allowed = tolerance * abs(expected)
-    _require_not_above(found - expected <= allowed, found, expected, what)
-    _require_not_below(expected - found <= allowed, found, expected, what)
-
-
-def require_at_most(small: float, large: float, what: str, tolerance: float = 1e-9) -> None:
-    """The allowance for rounding is relative, above a floor for sums that cancel."""
-    _require_not_above(small <= large + tolerance * abs(large) + 1e-14, small, large, what)
-
-
-def require_at_least(large: float, small: float, what: str) -> None:
-    _require_not_below(small <= large + 1e-9 * abs(large) + 1e-14, large, small, what)
-
-
-def require_rate_at_most(events: Any, level: float, what: str) -> None:
-    """`events` says, for each simulated draw, whether the event happened."""
-    count, draws = int(events.sum()), len(events)
-    _require_not_above(not too_many(count, draws, level), rate(count, draws), exactly(level), what)
-
-
-def require_rate_at_least(events: Any, level: float, what: str) -> None:
-    count, draws = int(events.sum()), len(events)
-    _require_not_below(not too_few(count, draws, level), rate(count, draws), exactly(level), what)
-
-
-@dataclass(frozen=True)
-class Breach:
-    """Where a claim broke. Its standing and its text come from computing both sides again."""
-
-    point: points.Point
-    words: str
-    excess: Excess | None
-
-    @property
-    def gap(self) -> float:
-        return self.excess.gap if self.excess else 0
-
-    @property
-    def standing(self) -> str:
-        return self.excess.standing if self.excess else "slight"
-
-    def __str__(self) -> str:
-        words = self.words
-        if self.excess:
-            high, low = self.excess.shown
-            words = f"{words.format(high=high, low=low)} ({self.excess.evidence})"
-        return f"at {points.spell(self.point)}, {words}"
-
-
-@dataclass(frozen=True)
-class Claim:
-    """A statement about every input that the strategy draws.
-
-    A theorem that breaks in any way is a failure of our code. A `loose` claim is one that its paper
-    makes without proof. It is called false, which is a finding, only on a clear breach. `witness`
-    keeps a telling one, for `conecheck errata` to compute again.
-    """
-
-    id: str
-    statement: str
-    test: Callable[..., None]
-    strategy: st.SearchStrategy[points.Point]
-    about: tuple[str, ...]
-    examples: int = Settings.examples
-    loose: bool = False
-    witness: Mapping[str, Any] | None = None
-
-    def breach(self, point: Mapping[str, Any]) -> Breach | None:
-        try:
-            self.test(**point)
-        except Counterexample as failure:
-            return Breach(dict(point), failure.words, failure.excess)
-        except ArithmeticError as error:
-            error.add_note(f"at {points.spell(dict(point))}")
-            raise
-        return None
-
-    def refutation(self) -> Breach | None:
-        """The counterexample on record, if it is still clear."""
-        found = None if self.witness is None else self.breach(self.witness)
-        return found if found and found.standing == "clear" else None
-
-    def search(self, settings: Settings) -> tuple[int, list[Breach]]:
-        """How many inputs were tried, and the breaches. A theorem's last is its simplest."""
-        tried, breaches = 0, []
-
-        def holds(point: points.Point) -> None:
-            nonlocal tried
-            found = self.breach(point)
-            tried += 1
-            if found:
-                breaches.append(found)
-                # Shrinking would lead a loose claim to the very edge of where it is false.
-                require(self.loose, found.words)
-
-        with (
-            seeded_search(settings.seed, settings.scaled(self.examples)) as configured,
-            suppress(Counterexample),
-        ):
-            configured(hypothesis.given(self.strategy)(holds))()
-        return tried, breaches
-
-    def run(self, settings: Settings) -> Outcome:
-        if self.witness is not None:
-            if found := self.refutation():
-                return Outcome("finding", f"{self.statement} False {found}.")
-            return Outcome("failed", "the counterexample on record does not refute the claim")
-        tried, breaches = self.search(settings)
-        if breaches and not self.loose:
-            return Outcome("failed", f"{self.statement} The check fails {breaches[-1]}.")
-        slight = []
-        for found in sorted(breaches, key=lambda found: -found.gap):
-            if found.standing == "clear":
-                return Outcome("finding", f"{self.statement} False {found}.")
-            if found.standing == "slight":
-                slight.append(found)
-        if slight:
-            return Outcome("undecided", f"{self.statement} No breach is clear: {slight[0]}.")
-        return Outcome("passed", f"{self.statement} Held at {tried} input{'s' * (tried != 1)}.")
-
-    @property
-    def check(self) -> Check:
-        return Check(self.id, "property", self.about, self.run)
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """A claim that names no threshold, and so is neither true nor false. `measure` says how close
-    it comes."""
-
-    id: str
-    statement: str
-    measure: Callable[[], str]
-    about: tuple[str, ...]
-
-    def run(self, settings: Settings) -> Outcome:
-        return Outcome("passed", f"{self.statement} {self.measure()}")
-
-    @property
-    def check(self) -> Check:
-        return Check(self.id, "property", self.about, self.run)
+Function = TypeVar("Function", bound=Callable[..., Any])
+Ranges = st.SearchStrategy[points.Point] | Mapping[str, Domain | st.SearchStrategy[Any]]
 
 
 def merged(
@@ -198,23 +34,138 @@ def thousandths(low: float, high: float) -> st.SearchStrategy[float]:
 
 
 SEEDS = st.integers(0, 999)
-_CLAIMS: list[Claim | Measurement] = []
 
 
 def _statement(function: Callable[..., Any]) -> str:
-    first_paragraph = (function.__doc__ or function.__name__).split("\n\n")[0]
+    first_paragraph = (function.__doc__ or f"{function.__name__}.").split("\n\n")[0]
     return " ".join(first_paragraph.split())
 
 
-def claim(
-    id: str, strategy: Any, about: str, **options: Any
-) -> Callable[[Callable[..., None]], Claim]:
-    """Declare a claim. Its statement is the first paragraph of the function's docstring."""
+def _drawn_from(source: Domain | st.SearchStrategy[Any]) -> st.SearchStrategy[Any]:
+    if isinstance(source, st.SearchStrategy):
+        return source
+    if not isinstance(source, Domain):
+        raise InputError(f"`over` gives each name a domain such as Real(0, 1), not {source!r}")
+    alone = Formula("range", sp.S.Zero, {sp.Symbol("x"): source})
+    return strategies.points(alone).map(lambda point: point.get("x"))
 
-    def declare(test: Callable[..., None]) -> Claim:
-        declared = Claim(id, _statement(test), test, strategy, tuple(about.split()), **options)
-        _CLAIMS.append(declared)
-        return declared
+
+@dataclass(frozen=True)
+class Declaration:
+    """What `claim` was told. What it was not told follows from the paper's formulas."""
+
+    function: Callable[..., Any]
+    id: str
+    over: Ranges
+    about: tuple[str, ...]
+    options: Mapping[str, Any]
+
+    def _points(self, formulas: Mapping[str, Formula]) -> tuple[Any, tuple[str, ...]]:
+        """The strategy, and the formulas that the claim is about."""
+        if isinstance(self.over, st.SearchStrategy):
+            return self.over, self.about
+        parameters = signature(self.function).parameters.values()
+        takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters)
+        named = [p for p in parameters if p.kind is not p.VAR_KEYWORD]
+        own = {str(name): _drawn_from(source) for name, source in self.over.items()}
+        needed = {p.name for p in named if p.default is p.empty} - own.keys()
+        if not needed and not takes_all:
+            return st.fixed_dictionaries(own), self.about
+        for formula in [formulas[id] for id in self.about] or formulas.values():
+            if needed <= set(formula.names):
+                wanted = set(formula.names) if takes_all else {p.name for p in named}
+                drawn = strategies.points(formula).map(partial(_only, wanted))
+                return merged(drawn, **own), self.about or (formula.id,)
+        raise InputError(
+            f"no one formula has the parameters {', '.join(sorted(needed))}; give their ranges, "
+            'as in @claim(over={"x": Real(0, 1)})'
+        )
+
+    def completed(self, paper: str, formulas: Mapping[str, Formula]) -> Claim:
+        for id in set(self.about) - formulas.keys():
+            raise unknown("formula", id, formulas)
+        strategy, about = self._points(formulas)
+        id = f"{paper}:{self.id.rpartition(':')[2] or self.function.__name__}"
+        return Claim(id, _statement(self.function), self.function, strategy, about, **self.options)
+
+
+def _only(names: set[str], point: points.Point) -> points.Point:
+    return {name: value for name, value in point.items() if name in names}
+
+
+DECLARED: list[Declaration | Measurement] = []
+
+
+@overload
+def claim(
+    subject: str | Formula = "",
+    over: Ranges | None = None,
+    about: str = "",
+    *,
+    examples: int = ...,
+    **options: Any,
+) -> Callable[[Function], Function]: ...
+
+
+@overload
+def claim(subject: Function) -> Function: ...
+
+
+def claim(
+    subject: Any = "",
+    over: Ranges | None = None,
+    about: str = "",
+    *,
+    examples: int = Settings.examples,
+    **options: Any,
+) -> Any:
+    """Declare a statement that must hold at every point, for `conecheck verify` to search.
+
+    The function asserts it, or returns whether it holds. Its docstring is the statement in words.
+    Under a bare ``@claim``, its arguments are drawn from the domain of the first formula of the
+    paper that has them all.
+
+    Parameters
+    ----------
+    subject : str or Formula
+        The formula whose domain is searched; or a name for the check, as "paper:name".
+    over : dict or Hypothesis strategy
+        A domain or a strategy for some of the arguments, or one strategy for dicts of them all.
+    about : str
+        The ids of further formulas that it bears on, parted by spaces.
+    examples : int
+        How many points are tried. ``--examples`` scales it.
+    **options
+        ``loose=True`` marks a claim that its paper makes without proof, and ``witness`` is a
+        counterexample to keep on record.
+
+    Returns
+    -------
+    decorator
+        It leaves the function as it is.
+
+    Examples
+    --------
+    >>> from conecheck.declare import Real, claim
+    >>> @claim(over={"p": Real(0, 1)})
+    ... def variance_is_bounded(p):
+    ...     "The variance of a coin is at most a quarter."
+    ...     return p * (1 - p) <= 0.25
+    >>> variance_is_bounded(0.3)
+    True
+    """
+    if callable(subject) and not isinstance(subject, Formula):
+        return claim()(subject)
+    name = subject.id if isinstance(subject, Formula) else subject
+    is_formula = "." in name and ":" not in name
+    ids = f"{name} {about}" if is_formula else about
+
+    def declare(function: Function) -> Function:
+        settings = {"examples": examples, **options}
+        ranges = {} if over is None else over
+        id = "" if is_formula else name
+        DECLARED.append(Declaration(function, id, ranges, tuple(ids.split()), settings))
+        return function
 
     return declare
 
@@ -224,16 +175,24 @@ def measurement(id: str, about: str) -> Callable[[Callable[[], str]], Measuremen
 
     def declare(measure: Callable[[], str]) -> Measurement:
         declared = Measurement(id, _statement(measure), measure, tuple(about.split()))
-        _CLAIMS.append(declared)
+        DECLARED.append(declared)
         return declared
 
     return declare
 
 
 @cache
+def _bundled(paper: str) -> list[Claim | Measurement]:
+    if find_spec(f"{__package__}.{paper}"):
+        import_module(f"{__package__}.{paper}")
+    own = [found for found in DECLARED if found.id.startswith(f"{paper}:")]
+    return [x.completed(paper, formulas()) if isinstance(x, Declaration) else x for x in own]
+
+
 def claims(paper: str) -> list[Claim | Measurement]:
-    import_module(f"conecheck.verify.claims.{paper}")
-    return [found for found in _CLAIMS if found.id.partition(":")[0] == paper]
+    if PAPERS[paper].file:
+        return [found for found in PAPERS[paper].declared if isinstance(found, Claim)]
+    return _bundled(paper)
 
 
 def measurements(paper: str) -> list[Measurement]:

@@ -6,7 +6,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from conecheck.verify.claims.quantities import value
-from conecheck.verify.claims.registry import claim, merged, require, require_at_most, thousandths
+from conecheck.verify.claims.registry import claim, merged, thousandths
+from conecheck.verify.claims.requirements import require, require_at_most
 from conecheck.verify.sampling.strategies import points
 
 STEPS = st.tuples(thousandths(0.001, 0.5), thousandths(0.001, 0.5)).map(np.array)

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.util import find_spec
 
 import sympy as sp
 
+from conecheck.derivations.catalogue import PAPERS
 from conecheck.derivations.language import distributions, nodes, printing
+from conecheck.derivations.language.wording import plural
 from conecheck.verify.outcomes import Check, Outcome, Settings
 
 
@@ -42,9 +45,7 @@ class Proof:
         for step in steps:
             if (status := step.status()) != "passed":
                 return Outcome(status, f"{self.statement} Not shown: {step.text}")
-        return Outcome(
-            "passed", f"{self.statement} Shown in {len(steps)} step{'s' * (len(steps) > 1)}."
-        )
+        return Outcome("passed", f"{self.statement} Shown in {plural(len(steps), 'step')}.")
 
     def lines(self) -> list[str]:
         found = [self.statement]
@@ -76,8 +77,10 @@ def proof(id: str, about: str) -> Callable[[Callable[[], Steps]], Proof]:
 
 
 def proofs() -> list[Proof]:
-    for paper in ("hillier", "csw", "liu", "shirahata"):
-        import_module(f"conecheck.verify.proofs.{paper}")
+    """Those of the module of each paper that has one."""
+    for paper in PAPERS:
+        if not PAPERS[paper].file and find_spec(f"{__package__}.{paper}"):
+            import_module(f"{__package__}.{paper}")
     return _PROOFS
 
 
