@@ -25,6 +25,7 @@ from conecheck.derivations.language.errors import InputError as InputError
 from conecheck.derivations.language.errors import PrecisionError as PrecisionError
 from conecheck.numerics.evaluator.estimate import Estimate as Estimate
 from conecheck.verify.audit.judging import Cell as Cell
+from conecheck.verify.checks.runner import CheckResult as CheckResult
 from conecheck.verify.code.implementations import ImplementationCheck as ImplementationCheck
 from conecheck.verify.code.implementations import JudgedPoint as JudgedPoint
 from conecheck.verify.code.sizes import NullPoint as NullPoint

@@ -8,13 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import ctx
 
-from conecheck.derivations.language.domains import (
-    Covariance,
-    Domain,
-    Optional,
-    Vector,
-    has_default,
-)
+from conecheck.derivations.language.domains import Covariance, Domain, Optional, Vector, has_default
 from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.derivations.language.formula import Formula
 from conecheck.numerics.backends.balls import Balls

@@ -62,22 +62,68 @@ def over(operation: str, term: Callable[[Expr], Any], last: Any, first: Any = 1)
     return Over(operation, term(i), i, first, last)
 
 
-def _over_range(operation: str, term: Any, *place: Any) -> Expr:
-    if len(place) == 1 and isinstance(place[0], tuple):
-        place = place[0]
-    if len(place) != 3 or not isinstance(place[0], Symbol):
+def _over_range(operation: str, term: Any, i: Any, first: Any, last: Any) -> Expr:
+    if isinstance(i, tuple) and len(i) == 3 and first is None:  # As SymPy writes it.
+        i, first, last = i
+    if not isinstance(i, Symbol) or first is None or last is None:
         raise InputError(f"write it as {operation.title()}(term, i, first, last)")
-    return Over(operation, term, *place)
+    return Over(operation, term, i, first, last)
 
 
-def Sum(term: Any, *place: Any) -> Expr:
-    """Sum(term, i, first, last): over the whole numbers from first to last, if any."""
-    return _over_range("sum", term, *place)
+def Sum(term: Any, i: Any, first: Any = None, last: Any = None) -> Expr:
+    """The sum of a term over the whole numbers i from first to last.
+
+    Parameters
+    ----------
+    term : sympy.Expr
+        An expression in i.
+    i : sympy.Symbol
+        The index, or SymPy's tuple (i, first, last).
+    first, last : sympy.Expr or int
+        Whole numbers, which may depend on the formula's parameters.
+
+    Returns
+    -------
+    sympy.Expr
+        Its value is 0 if last is below first.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from conecheck.declare import Formula, Integer, Sum
+    >>> i, n = sp.symbols("i n")
+    >>> int(Formula("squares", Sum(i**2, i, 1, n), {n: Integer(0, 99)})(n=3))
+    14
+    """
+    return _over_range("sum", term, i, first, last)
 
 
-def Product(term: Any, *place: Any) -> Expr:
-    """Product(term, i, first, last): the same for a product, which is 1 if it has no factors."""
-    return _over_range("product", term, *place)
+def Product(term: Any, i: Any, first: Any = None, last: Any = None) -> Expr:
+    """The product of a term over the whole numbers i from first to last.
+
+    Parameters
+    ----------
+    term : sympy.Expr
+        An expression in i.
+    i : sympy.Symbol
+        The index, or SymPy's tuple (i, first, last).
+    first, last : sympy.Expr or int
+        Whole numbers, which may depend on the formula's parameters.
+
+    Returns
+    -------
+    sympy.Expr
+        Its value is 1 if last is below first.
+
+    Examples
+    --------
+    >>> import sympy as sp
+    >>> from conecheck.declare import Formula, Integer, Product
+    >>> i, n = sp.symbols("i n")
+    >>> int(Formula("squares", Product(i**2, i, 1, n), {n: Integer(0, 99)})(n=3))
+    36
+    """
+    return _over_range("product", term, i, first, last)
 
 
 def total(term: Callable[[Expr], Any], last: Any, first: Any = 1) -> Expr:

@@ -10,7 +10,7 @@ from conecheck.api.progress import progress_bar
 from conecheck.derivations.catalogue import PAPERS
 from conecheck.report.text import columns
 from conecheck.verify.checks import runner
-from conecheck.verify.checks.runner import Result
+from conecheck.verify.checks.runner import CheckResult
 from conecheck.verify.claims.registry import measurements
 from conecheck.verify.outcomes import Settings
 
@@ -28,14 +28,14 @@ HEADINGS = {
 class Verification:
     """The `checks` that were run. Iterate over them, or look one up by its id."""
 
-    checks: list[Result]
+    checks: list[CheckResult]
 
     @property
     def passed(self) -> bool:
         """Whether no check failed. One that is undecided or unchecked has not passed either."""
         return all(check.status != "failed" for check in self.checks)
 
-    def __iter__(self) -> Iterator[Result]:
+    def __iter__(self) -> Iterator[CheckResult]:
         return iter(self.checks)
 
     def __len__(self) -> int:
@@ -44,7 +44,7 @@ class Verification:
     def __contains__(self, item: object) -> bool:
         return any(item in (check, check.id) for check in self.checks)
 
-    def __getitem__(self, id: str) -> Result:
+    def __getitem__(self, id: str) -> CheckResult:
         return {check.id: check for check in self.checks}[id]
 
     def to_dict(self) -> dict[str, Any]:
@@ -67,12 +67,12 @@ class Verification:
         return "\n\n".join(sections)
 
 
-def _section(check: Result) -> str:
+def _section(check: CheckResult) -> str:
     measured = (found.id for paper in PAPERS for found in measurements(paper))
     return "measured" if check.passed and check.id in measured else check.status
 
 
-def _described(check: Result) -> str:
+def _described(check: CheckResult) -> str:
     text = fill(
         f"{check.id}: {check.detail}",
         98,

@@ -180,7 +180,8 @@ class Formula(record.Formula):
         Examples
         --------
         >>> import conecheck
-        >>> conecheck.formula("cone.pvalue").simulate(V=[[1, 0], [0, 1]], t=4, draws=999).evidence
+        >>> pvalue = conecheck.formula("cone.pvalue")
+        >>> pvalue.simulate(V=[[1, 0], [0, 1]], t=4, draws=1000).evidence
         'simulated'
         """
         from conecheck.numerics.cone_simulation import simulate
@@ -273,6 +274,7 @@ def formula(id: str | Formula) -> Formula:
     Returns
     -------
     Formula
+        Call it for digits. `help` shows its parameters.
 
     Examples
     --------
@@ -291,6 +293,7 @@ def formulas() -> list[Formula]:
     Returns
     -------
     list of Formula
+        Paper by paper.
 
     Examples
     --------

@@ -201,6 +201,7 @@ def with_paper(*paths: str | PathLike[str]) -> Iterator[None]:
     Returns
     -------
     context manager
+        The papers leave the catalogue when it ends.
 
     Examples
     --------

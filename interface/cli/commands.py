@@ -2,8 +2,6 @@
 
 import argparse
 import re
-from collections.abc import Callable
-from functools import partial
 
 from conecheck import __version__
 from conecheck.cli import audit, errata, evaluate, export, listing, plans, show, test, verify
@@ -36,13 +34,6 @@ def build() -> Parser:
     return parser
 
 
-def _with_papers(run: Callable[[argparse.Namespace], Output], args: argparse.Namespace) -> Output:
-    from conecheck.api.papers import with_paper
-
-    with with_paper(*args.papers):
-        return run(args)
-
-
 def parse(words: list[str]) -> argparse.Namespace:
     """Flags may stand anywhere among the other words."""
     parser = build()
@@ -54,6 +45,13 @@ def parse(words: list[str]) -> argparse.Namespace:
     if rest:
         args.words += rest
     args.argv = words
-    if getattr(args, "papers", None):
-        args.run = partial(_with_papers, args.run)
     return args
+
+
+def run(args: argparse.Namespace) -> Output:
+    if not getattr(args, "papers", None):
+        return args.run(args)
+    from conecheck.api.papers import with_paper
+
+    with with_paper(*args.papers):
+        return args.run(args)

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from conecheck import writing
-from conecheck.cli.commands import parse
+from conecheck.cli.commands import parse, run
 from conecheck.derivations.language.errors import AccuracyWarning, InputError, PrecisionError
 
 INTERNAL_ERROR = 70  # EX_SOFTWARE of sysexits.h.
@@ -36,7 +36,7 @@ def _print(text: str) -> None:
 def _run(words: list[str]) -> int:
     with warnings.catch_warnings(record=True) as caught, writing.inputs_protected():
         args = parse(words)
-        output = args.run(args)
+        output = run(args)
     _print(json.dumps(output.document, indent=2) if args.json else output.text)
     # Only a warning about the arithmetic concerns the result.
     for kind, text in dict.fromkeys((w.category, str(w.message)) for w in caught):

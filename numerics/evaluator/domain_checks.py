@@ -9,13 +9,7 @@ import numpy as np
 import sympy as sp
 from flint import arb_mat, ctx
 
-from conecheck.derivations.language.domains import (
-    Covariance,
-    Domain,
-    Integer,
-    Optional,
-    Real,
-)
+from conecheck.derivations.language.domains import Covariance, Domain, Integer, Optional, Real
 from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.derivations.language.formula import Formula
 from conecheck.numerics.backends.base import Backend, Unsettled

@@ -1,17 +1,13 @@
 """Every parameter of a bundled formula says what it is."""
 
 from conecheck.derivations import catalogue
-from conecheck.derivations.csw import cone
-
-NOT_YET_EXPLAINED = {formula.id for formula in catalogue.declared_in(cone)}
 
 
 def test_every_parameter_has_a_meaning():
     unexplained = []
     for formula in catalogue.formulas().values():
-        if formula.id not in NOT_YET_EXPLAINED:
-            names = [name for name in formula.names if not formula.meanings.get(name)]
-            unexplained += [f"{name} of {formula.id}" for name in names]
+        names = [name for name in formula.names if not formula.meanings.get(name)]
+        unexplained += [f"{name} of {formula.id}" for name in names]
     assert unexplained == []
 
 

@@ -59,7 +59,7 @@ def test_links_lead_somewhere():
             assert linked.exists(), (page.name, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+                assert anchor in [h.lower().replace(" ", "-").rstrip("?") for h in headings]
 
 
 def test_the_generated_pages_are_current():

@@ -9,16 +9,13 @@ from matplotlib import pyplot
 
 import conecheck
 
-MODULES = (conecheck, conecheck.test, conecheck.plot, conecheck.strategies)
+MODULES = (conecheck, conecheck.declare, conecheck.test, conecheck.plot, conecheck.strategies)
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in MODULES
     for name in module.__all__
 }
-UNDOCUMENTED = {"conecheck.formula", "conecheck.formulas", "conecheck.run_checks"}
-FUNCTIONS = [
-    name for name in PUBLIC if inspect.isfunction(PUBLIC[name]) and name not in UNDOCUMENTED
-]
+FUNCTIONS = [name for name in PUBLIC if inspect.isfunction(PUBLIC[name])]
 
 
 def sections(thing):
@@ -49,7 +46,7 @@ def test_a_function_documents_its_parameters_its_result_and_its_use(name):
     found = sections(PUBLIC[name])
     assert described(found.get("Parameters", "")) == set(inspect.signature(PUBLIC[name]).parameters)
     assert described(found["Returns"])
-    assert f"{name}(" in found["Examples"]
+    assert f"{name.rpartition('.')[2]}(" in found["Examples"]
 
 
 def test_every_keyword_of_a_study_is_typed_and_documented():

@@ -17,7 +17,8 @@ import conecheck
 from conecheck import writing
 from conecheck.cli import main
 from conecheck.declare import Real
-from conecheck.verify.code import drivers, exports, references, time_limits
+from conecheck.verify import time_limits
+from conecheck.verify.code import drivers, exports, references
 
 POSIX_ONLY = {
     signal: "alarm setitimer SIGALRM SIGVTALRM SIGPIPE SIGKILL ITIMER_VIRTUAL pthread_kill",

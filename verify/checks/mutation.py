@@ -1,12 +1,10 @@
 """Can the checks fail? Spoil each formula in small ways, and see whether its oracle notices."""
 
-import time
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -17,15 +15,11 @@ from conecheck.derivations.language import printing
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Integral, Root, Series, rebuilt, unfold
 from conecheck.numerics import arguments
-from conecheck.numerics.backends.doubles import Doubles
-from conecheck.numerics.backends.values import deep
-from conecheck.numerics.evaluate import PRECISION_LOCK, Inputs, approximate
-from conecheck.numerics.evaluator.scope import Scope
-from conecheck.numerics.evaluator.terms import Term, lower
-from conecheck.numerics.evaluator.walk import start
+from conecheck.numerics.evaluate import approximate
 from conecheck.verify.checks import comparisons, tail_bounds
 from conecheck.verify.outcomes import Check, Outcome, Settings, verdict
 from conecheck.verify.sampling import points
+from conecheck.verify.time_limits import OutOfTime, within
 
 PATIENCE = 10  # Processor seconds after which a mutant is taken to have no value.
 
@@ -96,36 +90,16 @@ def mutants(formula: Formula) -> Iterator[Mutant]:
 
 
 class FailsItself(ArithmeticError):
-    pass
-
-
-class Stalled(BaseException):
-    """No handler of numerical trouble may take it for a value."""
-
-
-def _patiently(expr: sp.Expr, values: Inputs) -> Any:
-    """The value in float64, unless the walk is still going when patience ends."""
-    deadline, backend = time.thread_time() + PATIENCE, Doubles()
-    with np.errstate(all="ignore"), PRECISION_LOCK:
-        scope = start(backend, values)
-        usual = scope.rule
-
-        def watched(scope: Scope, term: Term) -> Any:
-            if time.thread_time() > deadline:
-                raise Stalled
-            return usual(scope, term)
-
-        scope.rule = watched
-        return deep(lambda x: float(backend.lift(x)), scope.value(lower(expr)))
+    """The formula fails its oracle, so its mutants tell nothing."""
 
 
 def _failure(expr: sp.Expr, entries: list[comparisons.Reference], tolerance: float) -> str | None:
     """As in `conecheck verify`, an expression that breaks has failed."""
     try:
         for entry in entries:
-            if comparisons.error_of(expr, entry, _patiently) > tolerance:
+            if within(PATIENCE, partial(comparisons.error_of, expr, entry)) > tolerance:
                 return "caught"
-    except Stalled:
+    except OutOfTime:
         return "stalled"
     except Exception:
         return "caught"

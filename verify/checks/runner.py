@@ -22,7 +22,7 @@ MAX_EXAMPLES = 100_000
 
 
 @dataclass(frozen=True)
-class Result:
+class CheckResult:
     """`passed` is true for the status "passed", and for "finding": a paper's claim that is
     false."""
 
@@ -83,7 +83,7 @@ def _own_line(error: BaseException) -> list[str]:
     return [f"({Path(frame.filename).name}, line {frame.lineno})" for frame in own[-1:]]
 
 
-def _run(id: str, settings: Settings) -> Result:
+def _run(id: str, settings: Settings) -> CheckResult:
     check = everything()[id]
     try:
         with warnings.catch_warnings(action="ignore"), redirect_stdout(sys.stderr):
@@ -94,7 +94,7 @@ def _run(id: str, settings: Settings) -> Result:
     repeat = f"conecheck verify {id} --examples {settings.examples} --seed {settings.seed}"
     for file in _own_files():
         repeat += f" --with {shlex.quote(str(file))}"
-    return Result(
+    return CheckResult(
         id,
         check.kind,
         outcome.status in ("passed", "finding"),
@@ -106,7 +106,7 @@ def _run(id: str, settings: Settings) -> Result:
 
 def run(
     ids: Sequence[str], settings: Settings, jobs: int | None, progress: Callable[[int], object]
-) -> list[Result]:
+) -> list[CheckResult]:
     if not isinstance(settings.examples, int) or not 1 <= settings.examples <= MAX_EXAMPLES:
         raise InputError(f"examples must be from 1 to {MAX_EXAMPLES}, not {settings.examples}")
     if not isinstance(settings.seed, int) or settings.seed < 0:

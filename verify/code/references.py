@@ -14,9 +14,9 @@ from conecheck.numerics.backends.values import deep, leaves
 from conecheck.numerics.evaluate import PRECISION_LOCK, estimate
 from conecheck.numerics.evaluator.estimate import Estimate
 from conecheck.numerics.export.accuracy import NEARBY, SMALLEST
-from conecheck.verify.code.time_limits import OutOfTime, within
 from conecheck.verify.sampling.corners import as_seen
 from conecheck.verify.sampling.points import Point
+from conecheck.verify.time_limits import OutOfTime, within
 
 DIGITS = 17
 SETTLED = 1e-15  # The doubt that a reference may have, as a share of the size.

@@ -10,7 +10,6 @@ only with the logarithm of the condition number.
 """
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -96,6 +95,14 @@ def nodes_for(least: float, greatest: float, bits: float, p: int) -> int:
     return n
 
 
+def _threads(field: Field, p: int) -> int:
+    if field is not FLOAT64 or p < THREADS_FROM:
+        return 1
+    from joblib import cpu_count  # It knows a container's quota.
+
+    return min(cpu_count(), 8)
+
+
 def by_path(field: Field, K: np.ndarray, least: float, greatest: float, n: int) -> np.ndarray:
     """By mask, from n nodes. K has a unit diagonal and eigenvalues in the given range."""
     low, high = field.array([least, greatest])
@@ -118,8 +125,9 @@ def by_path(field: Field, K: np.ndarray, least: float, greatest: float, n: int) 
         rate *= held[s - 2].take(smaller, 0)
         return field.product(rate.sum(axis=1), integrals) + 0.5**s
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        run: Callable = pool.map if field is FLOAT64 and len(K) >= THREADS_FROM else map
+    threads = _threads(field, len(K))
+    with ThreadPoolExecutor(threads) as pool:
+        run: Callable = pool.map if threads > 1 else map
         for s, masks in enumerate(table.masks):
             if s < 2:
                 values = field.array(np.full((len(masks), n + 1), 0.5**s))

@@ -51,7 +51,7 @@ def names():
         for name in module.__all__:
             thing, name = getattr(module, name), f"{module.__name__}.{name}"
             yield name
-            if hasattr(thing, "nargs"):
+            if hasattr(thing, "nargs") and thing.nargs.is_FiniteSet:
                 yield f"{name} takes {min(thing.nargs)} arguments"
             elif inspect.isfunction(thing) or hasattr(thing, "__dataclass_fields__"):
                 yield from signature(name, thing)
