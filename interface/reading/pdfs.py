@@ -97,7 +97,9 @@ def _word(letters: Sequence[Letter]) -> lines.Word:
             text += f"_{letter.text}"
         else:
             text += letter.text
-    return lines.Word(text, letters[0].left, letters[-1].right)
+    # pdfminer knows no widths for the font Symbol.
+    right = max(letters[-1].right, letters[-1].left + main.height / 4)
+    return lines.Word(text, letters[0].left, right)
 
 
 def _words(line: list[Letter]) -> list[lines.Word]:
