@@ -143,13 +143,24 @@ class _Problem:
             more = max(needed - int(accuracy), 0) + 32 if is_fixed_loss else bits
             bits = min(-(-(bits + more) // 32) * 32, needed + SPARE_BITS)
 
+    def unconfirmed(self, passes: int, note: Caution) -> Value:
+        """mpmath's value alone. What it reaches has the note, whether or not that is enough."""
+
+        def noted(found: Value) -> Value:
+            return deep(lambda part: replace(part, notes=(*part.notes, note)), found)
+
+        try:
+            return noted(self.refined("mpmath", passes))
+        except PrecisionError as shortfall:
+            shortfall.best = None if shortfall.best is None else noted(shortfall.best)
+            raise
+
     def confirmed(self, passes: int) -> Value:
         """mpmath's value if Arb's bears it out, and else Arb's."""
         try:
             balls = self.refined("arb", passes)
         except NoEnclosure:
-            found = self.refined("mpmath", passes)
-            return deep(lambda part: replace(part, notes=(*part.notes, UNCONFIRMED)), found)
+            return self.unconfirmed(passes, UNCONFIRMED)
         self.budget = SECOND_OPINION
         try:
             found = self.refined("mpmath", min(passes, 4))
@@ -172,10 +183,12 @@ def estimate(
     engine: str = "mpmath",
     passes: int = 100,
     confirm: bool = True,
+    fall_back: bool = False,
 ) -> Value:
     """An Estimate, or a tuple of them, with so many correct digits; else a PrecisionError.
 
-    Without `confirm` mpmath is on its own, as it must be when it is compared with Arb.
+    Without `confirm` mpmath is on its own, as it must be when it is compared with Arb. With
+    `fall_back` it stands in where Arb has no enclosure, and a note says so.
     """
     problem = _Problem(expr, inputs, check_digits(digits))
     if engine not in ENGINES:
@@ -185,6 +198,8 @@ def estimate(
     try:
         return problem.refined(engine, passes)
     except NoEnclosure as failure:
+        if fall_back:
+            return problem.unconfirmed(passes, Caution(f"{failure}, so mpmath estimated the value"))
         raise PrecisionError(f"{failure}; the mpmath engine may give an estimate") from None
 
 

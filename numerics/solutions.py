@@ -4,6 +4,7 @@ The search looks for changes of sign on a grid. So each solution that it names i
 may miss one.
 """
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -38,6 +39,10 @@ AROUND = np.outer([-1, 1], 2.0 ** np.arange(1 / 61, 24, 1 / 2)).ravel()
 ZOOMS = 8
 MOST_TRIED = 6
 BITS = 48
+PLAIN = 1e-8  # A gap in float64 that is larger than this has its sign.
+TRIAL_BITS = 30
+# Multiples of a printed value at which a costly gap is looked at too.
+MULTIPLES = 2.0 ** np.array([-2, -1 / 4, 1 / 4, 2])
 
 Bracket = tuple[Fraction, Fraction]
 
@@ -66,6 +71,44 @@ def _gap(equation: Equation, point: Fraction) -> arb:
     return arb.nan()
 
 
+class _Gaps:
+    """The gap at a point: from float64 where its sign is plain there, and else from balls."""
+
+    def __init__(self, equation: Equation) -> None:
+        self.equation = equation
+        self.floats = equation.in_floats(6)
+        self.is_tried = False
+
+    def in_floats(self, point: Fraction) -> float:
+        if self.floats is not None and self.equation.is_between(point):
+            with suppress(Unsettled, InputError), np.errstate(all="ignore"):
+                return float(self.floats.gap(self.floats.backend.number(point)))
+        return math.nan
+
+    def _try(self, point: Fraction, value: float) -> None:
+        """Float64 can miss a narrow peak, so one of its values is held against a coarse ball."""
+        self.is_tried, equation = True, self.equation
+        loose = equation.scope.bind({})
+        loose.slack = equation.backend.bits - TRIAL_BITS
+        ball = _gap(Equation(loose, equation.term), point)
+        if abs(ball - value) > PLAIN / 4:
+            self.floats = None
+
+    def __call__(self, point: Fraction) -> arb:
+        value = self.in_floats(point)
+        if math.isfinite(value) and not self.is_tried:
+            self._try(point, value)
+        if self.floats is not None and PLAIN < abs(value) < math.inf:
+            return arb(value, PLAIN)
+        return _gap(self.equation, point)
+
+    def glance(self, point: Fraction) -> Any:
+        """For a scan, which may miss a root in any case."""
+        if self.floats is None:
+            return _gap(self.equation, point)
+        return self.in_floats(point)
+
+
 def _crossings(points: Iterable[Any], gaps: Iterable[Any]) -> list[Bracket]:
     """Neighbouring points between which the gap changes sign."""
     known = [
@@ -75,16 +118,21 @@ def _crossings(points: Iterable[Any], gaps: Iterable[Any]) -> list[Bracket]:
     return [(Fraction(low), Fraction(high)) for (low, a), (high, b) in pairs if a != b]
 
 
-def _scan(equation: Equation, inputs: Inputs, near: Bracket | None) -> list[Bracket]:
+def _scan(gaps: _Gaps, inputs: Inputs, near: Bracket | None) -> list[Bracket]:
+    equation = gaps.equation
     low, high = float(equation.low), float(equation.high)
     is_costly = any(_is_costly(side, equation.x) for side in (equation.left, equation.right))
     places = [path(COARSE if is_costly else FINE) for path in paths(low, high)]
-    if near and not is_costly and abs(near[0]) + near[1] < 1e290:
-        places.append(float(near[0]) + float(near[1]) * AROUND)
+    if near and abs(near[0]) + near[1] < 1e290:
+        printed, unit = map(float, near)
+        if not is_costly:
+            places.append(printed + unit * AROUND)
+        elif gaps.floats is not None:
+            places.append(printed * MULTIPLES)
     grid = np.unique(np.concatenate([[], *places]))
     grid = grid[(min(low, high) < grid) & (grid < max(low, high))]
     if is_costly:
-        return _crossings(grid, [_gap(equation, Fraction(point)) for point in grid])
+        return _crossings(grid, [gaps.glance(Fraction(point)) for point in grid])
     with suppress(PrecisionError, InputError), np.errstate(all="ignore"):
         at = {**inputs, equation.x.expr: grid}
         left, right = (evaluate.over_arrays(side, at) for side in equation.term.expr.args[:2])
@@ -102,21 +150,22 @@ def _clipped(equation: Equation, low: Fraction, high: Fraction) -> Bracket:
     )
 
 
-def _around(equation: Equation, printed: Fraction, unit: Fraction) -> Bracket | None:
+def _around(gap: _Gaps, printed: Fraction, unit: Fraction) -> Bracket | None:
     """A crossing within a unit of the printed value. Two may hide in a dip of the gap."""
-    if equation.is_solved_by(printed):
+    equation = gap.equation
+    if gap.floats is None and equation.is_solved_by(printed):
         return printed, printed
     ends = printed - unit / 2, printed + unit / 2
-    if _crossings(ends, [_gap(equation, end) for end in ends]):
+    if _crossings(ends, map(gap, ends)):
         return ends
     low, high = _clipped(equation, printed - unit, printed + unit)
     heights: list[float] = []
     while low < high and len(heights) < ZOOMS:
         points = [low + (high - low) * k / 8 for k in range(9)]
-        gaps = [_gap(equation, point) for point in points]
+        gaps = list(map(gap, points))
         if found := _crossings(points, gaps):
             return min(found, key=lambda bracket: abs(bracket[0] + bracket[1] - 2 * printed))
-        sizes = [equation.backend.size(gap) for gap in gaps]
+        sizes = list(map(equation.backend.size, gaps))
         least = min(range(9), key=lambda k: (sizes[k], abs(gaps[k].mid())))
         if least in (0, 8):
             return None
@@ -135,7 +184,8 @@ def _within(root: sp.Expr, bracket: Bracket) -> sp.Expr:
 def _confirmed(expr: sp.Expr, inputs: Inputs) -> str | None:
     """Its first digits, unless the sides cross there at a jump or a pole."""
     with suppress(PrecisionError, InputError):
-        return f"{float(evaluate.estimate(expr, inputs, 4, 'arb', passes=2)):.4g}"
+        found = evaluate.estimate(expr, inputs, 4, "arb", passes=2, fall_back=True)
+        return f"{float(found):.4g}"
     return None
 
 
@@ -147,9 +197,9 @@ def choose(expr: sp.Expr, inputs: Inputs, near: Bracket | None = None) -> Soluti
     bits = BITS + (near[0] / near[1]).numerator.bit_length() if near else BITS
     try:
         with evaluate.PRECISION_LOCK, ctx.workprec(bits):
-            equation = Equation(start(Balls(bits, 6), inputs), root)
-            at_hand = near and _around(equation, *near)
-            brackets = _scan(equation, inputs, near)
+            gaps = _Gaps(Equation(start(Balls(bits, 6), inputs), root))
+            at_hand = near and _around(gaps, *near)
+            brackets = _scan(gaps, inputs, near)
     except Unsettled:  # Evaluating it will say why.
         return Solution(expr)
     if at_hand:

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import acb, arb
 
-from conecheck.numerics.backends import ball_tails
+from conecheck.numerics.backends import ball_tails, wide_boxes
 
 NOT_ANALYTIC = acb(arb.nan(), arb.nan())
 
@@ -40,12 +40,6 @@ def _power(x: arb, y: arb) -> arb:
         return arb.nan()
     top = x.abs_upper() ** y
     return top.union(0 if x >= 0 else -top)
-
-
-def _complex_power(x: acb, y: acb) -> acb:
-    if y.imag.is_zero() and y.real.is_integer():
-        return x ** int(y.real.unique_fmpz())
-    return x.pow(y, analytic=True)
 
 
 def _where(is_safe: Callable[[acb], bool], name: str) -> Callable[[acb], acb]:
@@ -94,8 +88,7 @@ def _complex_gamma_tail(upper: bool) -> Callable[[acb, acb], acb]:
             return acb(int(upper))
         if not a.imag.is_zero():
             return arbs_own(x, a, regularized=1)
-        log_density = (a - 1) * x.log() - x - a.real.lgamma()
-        return _continued(x, lambda centre: tail(centre, a.real), log_density)
+        return tail(x.real, a.real) + wide_boxes.gamma_step(x, a.real)
 
     return on_box
 
@@ -111,7 +104,7 @@ def _complex_beta(x: acb, y: acb, a: acb, b: acb) -> acb:
         return x.beta_lower(a, b, regularized=True)
     p, q = a.real, b.real
     log_beta = p.lgamma() + q.lgamma() - (p + q).lgamma()
-    log_density = (p - 1) * x.log() + (q - 1) * (1 - x).log() - log_beta
+    log_density = (p - 1) * wide_boxes.log(x) + (q - 1) * wide_boxes.log(1 - x) - log_beta
     return _continued(
         x, lambda centre: ball_tails.beta_ratio(centre, 1 - centre, p, q), log_density
     )
@@ -141,17 +134,17 @@ def _is_negative(x: Any) -> bool:
 FUNCTIONS = {
     **{name: _meromorphic(name) for name in ("exp", "sin", "cos", "tan", "gamma", "rgamma")},
     **{name: _arc(name) for name in ("asin", "acos")},
-    "sqrt": Function(arb.sqrt, lambda x: x.sqrt(analytic=True), _is_negative),
-    "log": Function(arb.log, lambda x: x.log(analytic=True), _is_negative),
+    "sqrt": Function(arb.sqrt, wide_boxes.sqrt, _is_negative),
+    "log": Function(arb.log, wide_boxes.log, _is_negative),
     "loggamma": Function(arb.lgamma, _where(lambda x: x.real > 0, "lgamma"), _is_negative),
-    "power": Function(_power, _complex_power, lambda x, y: x < 0 and not y.contains_integer()),
+    "power": Function(_power, wide_boxes.power, lambda x, y: x < 0 and not y.contains_integer()),
     "atan": Function(arb.atan, _where(lambda x: x.real != 0 or -1 < x.imag < 1, "atan")),
     "ceiling": _staircase(arb.ceil),
     "sign": _staircase(arb.sgn),
     "Abs": Function(abs, lambda x: _complex_max(x, -x)),
     "max": Function(arb.max, _complex_max),
     "min": Function(arb.min, lambda x, y: -_complex_max(-x, -y)),
-    "norm_sf": Function(ball_tails.norm_sf, ball_tails.norm_sf),
+    "norm_sf": Function(ball_tails.norm_sf, wide_boxes.norm_sf),
     "norm_isf": Function(ball_tails.norm_isf, _complex_norm_isf, lambda p: p < 0 or p > 1),
     "gamma_sf": Function(ball_tails.gamma_sf, _complex_gamma_tail(upper=True)),
     "gamma_cdf": Function(ball_tails.gamma_cdf, _complex_gamma_tail(upper=False)),

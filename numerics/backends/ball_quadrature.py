@@ -1,125 +1,60 @@
-"""Integrals over [0, 1] in balls.
-
-Arb bisects, and on each piece either bounds the integrand outright, or uses a Gauss rule whose
-error follows from a bound on a complex box around the piece.
-
-A series or an infinite integral inside the integrand has a tail bound for real arguments only. So
-on a box it is cut, and what is left out, at most e for real arguments, is replaced by any complex
-number up to e times 2^(bits + LEVER_BITS). If the integrand is still bounded by M, then by
-Schwarz's lemma the cut moves it by at most 2M / 2^(bits + LEVER_BITS).
-"""
+"""Integrals over [0, 1] in balls, by the plans of `ball_plans`."""
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
+from functools import lru_cache
 from itertools import takewhile
 from typing import Any
 
-from flint import acb, arb
+import numpy as np
+from flint import acb, arb, ctx
 
-from conecheck.numerics.backends.base import Backend, Integrand, Undefined, Unenclosed, Unsettled
+from conecheck.numerics.backends.ball_plans import Piece, Plan, Planner, Unbounded, sample
+from conecheck.numerics.backends.base import Backend, Integrand, Unenclosed, Unsettled
+from conecheck.numerics.backends.gauss_rules import gauss
 
-LEVER_BITS = 40
-ROOM_BITS = 30  # How far M may exceed the integrand's values on the path.
 STEP, FARTHER = 4, 700  # In the logit: out to 1e-300 from a singular end.
-MAX_STALLS = 400
-UNBOUNDED = "Arb cannot bound an integrand"
+ROUGH_SPLITS = 5  # A rough piece is no narrower than 2^-this times its distance from the pole.
 
 
-class _Unbounded(Unenclosed):
-    """The integrand has no finite bound on a piece that cannot be split any further."""
-
-    def __init__(self, place: arb) -> None:
-        super().__init__(f"{UNBOUNDED} that has a pole, or no real value, inside its range")
-        self.place = place
-
-
-def _sample(backend: Backend, f: Integrand, t: Any, rough: bool) -> acb:
-    backend.spend()
-    try:
-        return acb(f.at(t, rough))
-    except (Undefined, Unenclosed):
-        raise
-    except Unsettled as trouble:
-        if trouble.final and not rough:
-            raise
-        return acb(arb.nan())
+@lru_cache(maxsize=512)
+def _rule(n: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
+    with ctx.workprec(bits + 10):
+        nodes, weights = np.array(gauss(n), dtype=object).T
+    return nodes, weights
 
 
-class _Run:
-    """One call of Arb's integrator, and what is learned of the integrand on the way."""
-
-    def __init__(self, backend: Backend, f: Integrand) -> None:
-        self.backend, self.f = backend, f
-        self.point = arb(2) ** (6 - backend.bits)  # A ball this narrow is a node of a rule.
-        self.calls = 0
-        self.failures = 0  # Boxes in a row on which the integrand was not shown to be analytic.
-        self.stalls = 0  # Those of them that were no step down toward a kink or a jump.
-        self.radius = arb(1)  # Of the last box.
-        self.error: BaseException | None = None
-        self.ceiling: arb | None = None
-        self.largest = arb(0)  # The greatest M on a box where something was cut.
-
-    def on_path(self, t: arb) -> acb:
-        is_narrow = t.rad() < self.point
-        # A rule's nodes come straight after a box that served, and at most one that did not.
-        value = _sample(self.backend, self.f, t, not is_narrow or self.failures > 1)
-        if is_narrow and not value.is_finite():
-            raise _Unbounded(t)
-        return value
-
-    def on_box(self, t: acb) -> acb:
-        cuts = self.backend.cuts_on_boxes
-        value = _sample(self.backend, self.f, t, rough=True)
-        if value.is_finite() and self.backend.cuts_on_boxes > cuts:
-            if value.abs_upper() < self.cap():
-                self.largest = self.largest.max(value.abs_upper())
-            else:
-                value = acb(arb.nan())
-        if value.is_finite():
-            self.failures = self.stalls = 0
-        else:
-            self.failures += 1
-            self.stalls += 4 * t.real.rad() > 3 * self.radius
-        self.radius = t.real.rad()
-        if self.stalls > MAX_STALLS:
-            raise Unenclosed(f"{UNBOUNDED} that it cannot show to be analytic")
-        return value
-
-    def cap(self) -> arb:
-        if self.ceiling is None:
-            values = (_sample(self.backend, self.f, arb(k) / 16, False) for k in (1, 6, 11, 15))
-            sizes = [value.abs_upper() for value in values if value.is_finite()]
-            self.ceiling = max([arb(1), *sizes]) * 2**ROOM_BITS
-        return self.ceiling
-
-    def integrand(self, t: acb, analytic: bool) -> acb:
-        # An exception cannot pass through Arb's C code, so it is kept for afterwards.
-        self.calls += 1
-        try:
-            if self.error is None:
-                return self.on_box(t) if analytic else self.on_path(t.real)
-        except BaseException as error:
-            self.error = error
-        return acb(0)
-
-    def result(self, **options: Any) -> arb:
-        ball = acb.integral(self.integrand, 0, 1, **options).real
-        if self.error is not None:
-            raise self.error
-        # The cut moves both the integral and the rule's sum.
-        moved = 4 * self.largest * arb(2) ** -(self.backend.bits + LEVER_BITS)
-        return ball + arb(0, moved.abs_upper())
+def _values(backend: Backend, f: Integrand, piece: Piece, nodes: np.ndarray) -> np.ndarray:
+    """The integrand at a rule's nodes, along the first axis: all at once if that can be done."""
+    if f.on_nodes is not None:
+        with suppress(Unsettled):
+            values = f.on_nodes(nodes, piece.ball)
+            backend.spend(values.size)
+            if all(type(x) is arb and x.is_finite() for x in values.flat):
+                return values
+    if not f.is_many:
+        values = np.array([sample(backend, lambda t: f.at(t, False), t).real for t in nodes])
+        if all(x.is_finite() for x in values):
+            return values
+    raise Unbounded(piece.ball)
 
 
-def _adaptive(backend: Backend, f: Integrand, bits: int) -> arb:
-    run, tolerance, limit = _Run(backend, f), arb(2) ** -bits, 1000 * bits + bits**2 // 4
-    ball = run.result(rel_tol=tolerance, abs_tol=tolerance, eval_limit=limit)
-    if run.calls >= limit - 1:
-        raise Unenclosed(f"{UNBOUNDED} with so many turns or steps", final=True)
-    if not ball.is_finite():
-        raise Unenclosed(UNBOUNDED)
-    return ball
+def _total(backend: Backend, f: Integrand, plan: Plan) -> Any:
+    total = plan.rest
+    for piece, order in plan.rules:
+        nodes, weights = _rule(order, ctx.prec)
+        values = _values(backend, f, piece, nodes * piece.width + piece.low)
+        total = np.tensordot(weights * piece.width, values, 1)[()] + total
+    return total
+
+
+def _adaptive(backend: Backend, f: Integrand, bits: int) -> Any:
+    def plan() -> Plan:
+        planner = Planner(backend, f, arb(2) ** (f.slack - bits), bits)
+        return planner.plan(1000 * bits + bits**2 // 4)
+
+    return _total(backend, f, f.shared.keep(plan) if f.shared else plan())
 
 
 def _sliver(density: Callable[[int], acb], reach: int) -> arb:
@@ -153,32 +88,53 @@ def _with_estimated_ends(backend: Backend, f: Integrand) -> arb:
         t, rest = 1 / (1 + (-u).exp()), 1 / (1 + u.exp())
         return f.at(t, rough) * t * rest if t.is_finite() else arb.nan()
 
+    def in_middle(s: Any, rough: bool) -> Any:
+        return 2 * reach * in_logit(reach * (2 * s - 1), rough)
+
     def towards(side: int) -> Callable[[int], acb]:
-        return lambda u: _sample(backend, replace(f, at=in_logit), arb(side * u), False)
+        return lambda u: sample(backend, lambda u: in_logit(u, False), arb(side * u))
 
     error = _sliver(towards(-1), reach) + _sliver(towards(1), reach)
-    middle = replace(f, at=lambda s, rough: 2 * reach * in_logit(reach * (2 * s - 1), rough))
-    ball = _adaptive(backend, middle, math.ceil(reach / math.log(2)) + 8)
+    ball = _adaptive(backend, Integrand(in_middle), math.ceil(reach / math.log(2)) + 8)
     backend.weaken("converged", note="the last sliver at each end of an integral is estimated")
     return ball + arb(0, error.abs_upper())
 
 
+def _rough(backend: Backend, f: Integrand) -> Any:
+    """A bound from a few wide balls. One that gives no finite bound is split, but not for long."""
+    total, waiting = arb(0), [(arb(k) / 4, arb(k + 1) / 4) for k in range(4)]
+    while waiting:
+        low, high = waiting.pop()
+        value = f.at(low.union(high), True)
+        if value.is_finite():
+            total += value * (high - low)
+        elif (high - low) * 2**ROUGH_SPLITS <= high.max(f.gap):
+            return value
+        else:
+            cut = ((low + high) / 2).mid()
+            waiting += [(low, cut), (cut, high)]
+    return total
+
+
 def integrate(backend: Backend, f: Integrand) -> Any:
     if f.rough:
-        return sum(f.at(arb((2 * k + 1) / 8, 1 / 8), True) for k in range(4)) / 4
+        return _rough(backend, f)
     try:
         # A step is placed only to the last few bits, and no finer tolerance could be met there.
         return _adaptive(backend, f, backend.bits - backend.bits // 12)
-    except _Unbounded as trouble:
-        if trouble.place * (1 - trouble.place) > arb(2) ** (-backend.bits // 4):
+    except Unbounded as trouble:
+        if f.shared or trouble.place * (1 - trouble.place) > arb(2) ** (-backend.bits // 4):
             raise
     return _with_estimated_ends(backend, f)
 
 
-def glance(backend: Backend, f: Integrand, floor: arb) -> arb:
+def glance(backend: Backend, f: Integrand, floor: Any) -> Any:
     """An enclosure from little work, that need be no finer than a share of the floor."""
-    tolerance = (floor.abs_upper() + arb(4) ** -backend.bits) / 256
+    least = min(x.abs_upper() for x in np.ravel(floor))
+    tolerance = ((least + arb(4) ** -backend.bits) / 256).upper()
     try:
-        return _Run(backend, f).result(rel_tol=2.0**-8, abs_tol=tolerance, eval_limit=2000)
+        return _total(backend, f, Planner(backend, f, tolerance, 8).plan(2000, is_glance=True))
     except Unenclosed:
+        if f.shared:
+            raise
         return arb.nan()

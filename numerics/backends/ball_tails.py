@@ -1,13 +1,15 @@
 """Tail probabilities in Arb. They are monotone, so a ball is enclosed by its two ends."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from flint import arb, ctx
 
 from conecheck.numerics.backends.base import MAX_TERMS, Unsettled, reflection_bits
 
 SMALL = 2000  # Arb's own functions are quick and tight for parameters below this.
-FAR_OUT = 10_000  # Past this Arb may give only an upper bound on a normal tail.
+WIDE = arb(2) ** -6  # Past this radius Arb's bound on a normal tail is loose.
+FAR_OUT = arb(10_000)  # Past this Arb may give only an upper bound on a normal tail.
 
 
 def _tight(ball: arb, bits: int) -> bool:
@@ -122,18 +124,27 @@ def gamma_cdf(x: arb, a: arb) -> arb:
 def _far_normal_tail(x: arb) -> arb:
     """By its asymptotic series, whose error is less than the first term left out."""
     term, total, k = arb(1), arb(0), 0
-    while k < FAR_OUT and not abs(term) < arb(2) ** -ctx.prec:
+    while k < 10_000 and not abs(term) < arb(2) ** -ctx.prec:
         total += term
         k += 1
         term *= (1 - 2 * k) / (x * x)
     return (-x * x / 2).exp() / (x * (2 * arb.pi()).sqrt()) * (total + arb(0, term.abs_upper()))
 
 
+@lru_cache(maxsize=64)
+def _root_half(bits: int) -> arb:
+    return arb(0.5).sqrt()
+
+
 def norm_sf(x: arb) -> arb:
     """It is entire, so this serves complex balls too."""
-    if type(x) is arb and x > FAR_OUT and _tight(x, ctx.prec // 2):
+    if type(x) is not arb:
+        return (x * _root_half(ctx.prec)).erfc() / 2
+    if x.rad() > WIDE:
+        return _at_ends(norm_sf, x)
+    if x > FAR_OUT and _tight(x, ctx.prec // 2):
         return _far_normal_tail(x)
-    return (x / arb(2).sqrt()).erfc() / 2
+    return (x * _root_half(ctx.prec)).erfc() / 2
 
 
 def norm_isf(p: arb) -> arb:

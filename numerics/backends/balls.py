@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from flint import acb, arb, fmpq
 
-from conecheck.numerics.backends import ball_quadrature
+from conecheck.numerics.backends import ball_quadrature, wide_boxes
 from conecheck.numerics.backends.ball_functions import FUNCTIONS, Function
 from conecheck.numerics.backends.base import NOT_REAL, Backend, Integrand, Undefined
 from conecheck.numerics.backends.values import Value, each
@@ -18,6 +18,11 @@ def _guarded(function: Function) -> Callable[..., Any]:
     """What has no value keeps none, though Arb would let 0 be the power, or 1 the sine, of nan."""
 
     def apply(backend: "Balls", *values: Any) -> Any:
+        first, last = values[0], values[-1]
+        if len(values) <= 2 and type(first) is arb is type(last):  # By far the commonest case.
+            are_finite = first.is_finite() and last.is_finite()
+            if are_finite and (result := function.real(*values)).is_finite():
+                return result
         kinds = set(map(type, values))
         if float in kinds or not all(value.is_finite() for value in values):
             return arb.nan()
@@ -61,6 +66,9 @@ class Balls(Backend):
         if not mantissa:
             return -math.inf
         return max(-1e300, min(int(exponent) + mantissa.bit_length(), 1e300))
+
+    def square(self, x: Any) -> Any:
+        return wide_boxes.square(x) if type(x) in (arb, acb) else x * x
 
     def mid(self, x: arb) -> arb:
         return x.mid()

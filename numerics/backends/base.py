@@ -6,7 +6,8 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar
+from functools import partial
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -56,18 +57,33 @@ class Unenclosed(Unconverged):
     """Arb has no way to enclose the value, though there may be one."""
 
 
+class Shared(NamedTuple):
+    bound: Callable[[Value], Value]
+    keep: Callable[[Callable[[], Value]], Value]  # It computes a value, or recalls it.
+
+
 @dataclass(frozen=True)
 class Integrand:
     """A function on [0, 1]. `at(t, rough)` need give only a bound if `rough` is true.
 
     `rank` is the number of array axes in use, and `rough` says that a bound on the whole will do.
     `summands` are parts of it in which a narrow peak may hide.
+
+    The rest is for balls. `on_nodes(nodes, piece)` gives the values at an array of points of one
+    piece; if `is_many`, those of an array of integrands. `shared`, if there is one, is a bound on
+    this integrand and on others like it, and keeps the plan that serves them all. The absolute
+    error may be 2^`slack` times the usual one. There may be a pole at -`gap`.
     """
 
     at: Callable[[Value, bool], Value]
-    rank: int
-    rough: bool
-    summands: Sequence[Callable[[Value], Value]]
+    rank: int = 0
+    rough: bool = False
+    summands: Sequence[Callable[[Value], Value]] = ()
+    on_nodes: Callable[[np.ndarray, Value], np.ndarray] | None = None
+    is_many: bool = False
+    shared: Shared | None = None
+    slack: int = 0
+    gap: Value = 1
 
 
 # What is remembered, and how much of it: ordinary values, then bulky ones.
@@ -83,6 +99,7 @@ class Backend(ABC):
     functions: ClassVar[dict[str, Callable[..., Value]]]
     arrays = False  # Whether the functions take whole arrays.
     rigorous = False  # Whether its numbers are balls.
+    hurried = False  # Whether a small value need be good only beside the large ones.
     evidence = "converged"
 
     def __init__(self, bits: int, digits: int) -> None:
@@ -94,7 +111,7 @@ class Backend(ABC):
         self.notes: set[str] = set()  # What the value rests on, or why its evidence is weak.
         self.work = 0  # Values of integrands and equations, and terms of series by the dozen.
         self.budget = math.inf
-        self.cuts_on_boxes = 0  # See `ball_quadrature`.
+        self.cuts_on_boxes = 0  # See `ball_plans`.
 
     @abstractmethod
     def number(self, exact: Fraction) -> Value: ...
@@ -135,6 +152,9 @@ class Backend(ABC):
     def add(self, values: Sequence[Value]) -> Value:
         return sum(values[1:], values[0])
 
+    def square(self, x: Value) -> Value:
+        return x * x
+
     def mid(self, x: Value) -> Value:
         return x
 
@@ -144,14 +164,16 @@ class Backend(ABC):
 
     def lift(self, value: Value) -> Value:
         """The value in this back end's numbers."""
-        if isinstance(value, Fraction):
+        if type(value) is Fraction:
             return self.number(value)
-        return value.tabulate(self.number) if isinstance(value, Ramp) else value
+        return value.tabulate(self.number) if type(value) is Ramp else value
 
     def apply(self, name: str, *values: Value) -> Value:
         function, lift = self.functions[name], self.lift
         if any(isinstance(value, np.ndarray | Ramp) for value in values):
-            return each(lambda *xs: function(self, *map(lift, xs)), *values)
+            if Ramp in map(type, values):
+                return each(lambda *xs: function(self, *map(lift, xs)), *values)
+            return each(partial(function, self), *map(lift, values))
         return function(self, *map(lift, values))
 
     def weaken(self, evidence: str, final: bool = False, note: str = "") -> None:

@@ -1,6 +1,7 @@
 """The float64 back end: quick, vectorised, and with no promise about its digits."""
 
 import math
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any, ClassVar
 
@@ -72,9 +73,14 @@ class Doubles(Backend):
         "beta_ppf": lambda p, a, b: special.betaincinv(a, b, p),
     }
 
-    def __init__(self, digits: int = 12, level: int | None = None) -> None:
+    def __init__(self, digits: int = 12, level: int | None = None, hurried: bool = False) -> None:
         super().__init__(53, digits)
+        self.hurried = hurried
         self.level = level  # Fixes the order of integrals, for a caller that compares orders.
+
+    @property
+    def key(self) -> Hashable:
+        return super().key, self.hurried
 
     def number(self, exact: Fraction) -> float:
         try:
@@ -113,10 +119,11 @@ class Doubles(Backend):
         if self.level:
             return partial(-self.level)
         total = partial(-2)
-        for level in range(3, 11):
+        for level in range(3, 9 if self.hurried else 11):
             total, before = total / 2 + partial(level), total
             # The error of this rule is about the square of its last correction.
-            slack = 10.0 ** -(0.75 * self.digits) * np.abs(total) + 1e-300
+            scale = np.max(np.abs(total)) if self.hurried else np.abs(total)
+            slack = 10.0 ** -(0.75 * self.digits) * scale + 1e-300
             if not np.any(np.abs(total - before) > slack):
                 return total
         if np.any(np.abs(total - before) > 1e-9 * np.max(np.abs(total)) + 1e-15):

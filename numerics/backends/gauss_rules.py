@@ -9,7 +9,8 @@ Rule = list[tuple[arb, arb]]
 
 def gauss(n: int) -> Rule:
     """Nodes and weights on [0, 1], at Arb's working precision."""
-    pairs = (arb.legendre_p_root(n, k, weight=True) for k in reversed(range(n)))
+    upper = [arb.legendre_p_root(n, k, weight=True) for k in range((n + 1) // 2)]
+    pairs = [*((-x, w) for x, w in upper[: n // 2]), *reversed(upper)]
     return [((1 + x) / 2, w / 2) for x, w in pairs]
 
 

@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
+from conecheck.derivations.language.errors import InputError
+
 Value = Any
 
 
@@ -38,6 +40,13 @@ class Ramp:
             return None
         halves, remainder = np.divmod(self.halves * factor.numerator, factor.denominator)
         return None if remainder.any() else Ramp(self.start * factor, halves)
+
+
+def as_number(value: Value) -> Value:
+    """The value, which must not be a vector."""
+    if isinstance(value, tuple):
+        raise InputError("a vector was given where a number is needed")
+    return value
 
 
 def is_array(value: Value) -> bool:

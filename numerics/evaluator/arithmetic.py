@@ -97,7 +97,7 @@ def power(backend: Backend, x: Value, y: Value) -> Value:
         if type(x) is Fraction and (exact := _exact_power(x, y)) is not None:
             return exact
         if y == 2:
-            return (x := backend.lift(x)) * x
+            return backend.square(backend.lift(x))
         if y == HALF:
             return backend.apply("sqrt", x)
     return backend.apply("power", x, y)
@@ -141,6 +141,9 @@ def tail(backend: Backend, name: str, *values: Value) -> Value:
         return backend.apply(name, *values)
     points, shapes = values[: len(values) // 2], values[len(values) // 2 :]
     if any(map(is_array, values)):
+        are_positive = all(type(shape) is Fraction and shape > 0 for shape in shapes)
+        if backend.rigorous and are_positive and Ramp not in map(type, points):
+            return backend.apply(name, *values)
         at = [] if any(map(is_array, points)) else [backend.lift(point) for point in points]
         if at and all(backend.sign(point) == 1 for point in at) and recurrences.applies(*shapes):
             if name == "beta_ratio":

@@ -9,7 +9,7 @@ import sympy as sp
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.numerics.backends.base import NOT_FINITE, BadInput, Undefined, Unsettled
-from conecheck.numerics.backends.values import Value, deep, is_complex, is_infinite
+from conecheck.numerics.backends.values import Ramp, Value, deep, is_complex, is_infinite
 from conecheck.numerics.evaluator import arithmetic, continuity, intervals
 from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.terms import Term, lower
@@ -19,6 +19,22 @@ SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (0, 1), ">"
 UNDECIDED = "a condition could not be decided"
 
 Verdict = bool | np.ndarray | None
+
+
+class _Mixed(Exception):
+    """A condition is not decided alike for all the elements of an array."""
+
+
+def _alike(scope: Scope, condition: Term) -> bool:
+    """Whether one verdict serves for all the values here, as it does at a rule's nodes."""
+    if scope.backend.arrays or not scope.varies(condition):
+        return True
+    if any(isinstance(scope.value(symbol), Ramp) for symbol in condition.inputs):
+        return False
+    try:
+        return condition.expr.is_Relational and holds(scope, condition) is not None
+    except (_Mixed, Unsettled):
+        return False
 
 
 def _joined(scope: Scope, term: Term) -> Verdict:
@@ -69,12 +85,19 @@ def holds(scope: Scope, term: Term) -> Verdict:
     if tuple in map(type, sides):
         raise InputError("a vector was given where a number is needed")
     if is_infinite(left) or is_infinite(right):
-        others = [side for side in sides if not is_infinite(side)]
-        if backend.rigorous and any(backend.size(backend.lift(x)) == math.inf for x in others):
+        others = (
+            x for side in sides if not is_infinite(side) for x in np.ravel(backend.lift(side))
+        )
+        if backend.rigorous and any(backend.size(x) == math.inf for x in others):
             raise Unsettled(NOT_FINITE)
         left, right = (side if is_infinite(side) else 0 for side in sides)
     elif not (type(left) is Fraction and type(right) is Fraction):
         gap = arithmetic.add(backend, [left, -backend.lift(right)])
+        if isinstance(gap, np.ndarray) and not backend.arrays:
+            found = {backend.sign(x) for x in gap.flat}
+            if None in found or len({sign in signs for sign in found}) > 1:
+                raise _Mixed
+            return found.pop() in signs
         if isinstance(gap, np.ndarray):
             return np.isin(np.sign(gap), signs)
         if (sign := backend.sign(gap)) is not None:
@@ -101,7 +124,7 @@ def _opposite(condition: Term) -> Term:
 
 def piecewise(scope: Scope, term: Term) -> Value:
     backend = scope.backend
-    if not backend.arrays and any(scope.varies(pair.args[1]) for pair in term.args):
+    if not all(_alike(scope, pair.args[1]) for pair in term.args):
         return scope.one_by_one(term)
     verdicts: list[Verdict] = []
     possible, doubt = [], None
@@ -137,7 +160,7 @@ def piecewise(scope: Scope, term: Term) -> Value:
 
 def requirement(scope: Scope, term: Term) -> Value:
     """1 where it is met. Among float64 arrays, nan marks the elements at which it is not."""
-    if not scope.backend.arrays and scope.varies(term):
+    if not _alike(scope, term.args[0]):
         scope.one_by_one(term)
         return arithmetic.ONE
     condition, text = term.args[0], term.expr.args[1].name

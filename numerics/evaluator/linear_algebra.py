@@ -15,6 +15,8 @@ from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.terms import Term
 
 MAX_RANGE = 100_000
+MAX_NESTED = 4_000_000
+MAX_EXACT_BITS = 1_000_000
 
 
 def rational_matrix(rows: Any) -> fmpq_mat:
@@ -40,7 +42,7 @@ def _rows(matrix: Any) -> tuple[tuple[Any, ...], ...]:
     return tuple(map(tuple, matrix.tolist()))
 
 
-def _whole(value: Value) -> int:
+def whole(value: Value) -> int:
     if type(value) is not Fraction or value.denominator != 1:
         raise InputError("an index or a count must be a whole number")
     return int(value)
@@ -59,35 +61,53 @@ def size(scope: Scope, term: Term) -> Fraction:
 def entry(scope: Scope, term: Term) -> Value:
     if any(scope.varies(index) for index in term.args[1:]):
         return scope.one_by_one(term)
-    whole, *indices = scope.values(term)
-    for index in map(_whole, indices):
-        if not 1 <= index <= len(_sequence(whole)):
-            raise InputError(f"index {index} is outside 1 to {len(whole)}")
-        whole = whole[index - 1]
-    return whole
+    found, *indices = scope.values(term)
+    for index in map(whole, indices):
+        if not 1 <= index <= len(_sequence(found)):
+            raise InputError(f"index {index} is outside 1 to {len(found)}")
+        found = found[index - 1]
+    return found
+
+
+def item_scopes(scope: Scope, loop: Term) -> list[Scope]:
+    """A scope for each value of a finite loop's variable."""
+    _, _, variable, *limits = loop.args
+    if loop.op == "Each":
+        items = _sequence(scope.value(limits[0]))
+    else:
+        first, last = (whole(scope.value(limit)) for limit in limits)
+        if last - first >= MAX_RANGE:
+            raise InputError(f"a finite sum or product may have at most {MAX_RANGE} terms")
+        items = tuple(map(Fraction, range(first, last + 1)))
+    if len(items) * scope.repeats > MAX_NESTED:
+        raise InputError(f"nested sums and products may have at most {MAX_NESTED} terms in all")
+    scopes = [scope.bind({variable: item}) for item in items]
+    moves = any(map(scope.moves, limits))
+    for inner in scopes:
+        inner.repeats *= len(items)
+        if moves:
+            inner.moving |= {variable}
+    return scopes
+
+
+def _manageable(backend: Backend, values: tuple[Value, ...]) -> tuple[Value, ...]:
+    """The terms, no longer exact if their exact sum or product could be too long to work with."""
+    exact = [x for x in values if type(x) is Fraction]
+    if sum(x.numerator.bit_length() + x.denominator.bit_length() for x in exact) < MAX_EXACT_BITS:
+        return values
+    return tuple(map(backend.lift, values))
 
 
 def over(scope: Scope, term: Term) -> Value:
     backend, operation = scope.backend, term.expr.operation
-    _, body, variable, *limits = term.args
-    if term.op == "Each":
-        items = _sequence(scope.value(limits[0]))
-    else:
-        first, last = (_whole(scope.value(limit)) for limit in limits)
-        if last - first >= MAX_RANGE:
-            raise InputError(f"a finite sum may have at most {MAX_RANGE} terms")
-        items = tuple(map(Fraction, range(first, last + 1)))
-    scopes = [scope.bind({variable: item}) for item in items]
-    if any(map(scope.moves, limits)):
-        for inner in scopes:
-            inner.moving |= {variable}
-    values = tuple(inner.value(body) for inner in scopes)
+    values = tuple(inner.value(term.args[1]) for inner in item_scopes(scope, term))
     if operation != "list" and tuple in map(type, values):
         raise InputError("a vector was given where a number is needed")
     if operation == "list":
         return values
     if operation in ("sum", "product"):
-        return (arithmetic.add if operation == "sum" else arithmetic.multiply)(backend, values)
+        combine = arithmetic.add if operation == "sum" else arithmetic.multiply
+        return combine(backend, _manageable(backend, values))
     return reduce(lambda x, y: arithmetic.function(backend, operation, x, y), values)
 
 

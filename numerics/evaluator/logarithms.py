@@ -55,6 +55,13 @@ def _is_nonnegative(x: sp.Expr, symbols: frozenset[sp.Symbol]) -> bool:
     return x in symbols or bool(x.is_Atom and x.is_nonnegative)
 
 
+def _factors(product: sp.Expr) -> list[sp.Expr]:
+    """A user's a*b*c is a product within a product."""
+    if not product.is_Mul:
+        return [product]
+    return [factor for part in product.args for factor in _factors(part)]
+
+
 @lru_cache(maxsize=1024)
 def through_logarithms(
     product: sp.Expr, nonnegative: frozenset[sp.Symbol] = frozenset()
@@ -66,7 +73,7 @@ def through_logarithms(
     """
     groups: dict[frozenset[sp.Dummy], list[sp.Expr]] = {}
     others, kept = [], []
-    for factor in sp.Mul.make_args(product):
+    for factor in _factors(product):
         base, power = factor.as_base_exp()
         if not (power.is_Integer and base.args and (found := _by_gammas(base))):
             others.append(factor)

@@ -1,18 +1,22 @@
 """Roots: find a change of sign, close in by the secant method, then confirm a tiny bracket.
 
 In Arb the last step is a proof: the signs at both ends are certain, and the function is shown to
-be continuous between them.
+be continuous between them. Where each value costs an integral, the search is made in float64.
 """
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 
-from conecheck.derivations.language.errors import InputError
+import numpy as np
+from flint import arb
+
 from conecheck.numerics.backends.base import NOT_FINITE, Backend, Undefined, Unenclosed, Unsettled
-from conecheck.numerics.backends.values import Value, is_exact, is_infinite
+from conecheck.numerics.backends.values import Value, as_number, deep, is_exact, is_infinite
+from conecheck.numerics.evaluator import polishing
 from conecheck.numerics.evaluator.continuity import JOINED, JOINT_BITS, SMOOTHED, NoRoot
-from conecheck.numerics.evaluator.scope import Scope
+from conecheck.numerics.evaluator.scope import Neighbourhood, Scope
 from conecheck.numerics.evaluator.terms import Term
 
 Function = Callable[[Value], Value]
@@ -59,8 +63,11 @@ def _bracket(backend: Backend, g: Function) -> tuple[Point, Point] | None:
     return None
 
 
-def close_in(backend: Backend, g: Function, low: Point, high: Point) -> Value:
-    """The secant method, kept inside a bracket that halves whenever progress is slow."""
+def close_in(backend: Backend, g: Function, low: Point, high: Point, *, spare: int = 4) -> Value:
+    """The secant method, kept inside a bracket that halves whenever progress is slow.
+
+    It stops when its steps are down to the last `spare` bits.
+    """
     mid, size = backend.mid, backend.size
     below, above, rises = low[0], high[0], backend.sign(high[1])
     (x0, g0), (x1, g1) = (below, mid(low[1])), (above, mid(high[1]))
@@ -68,12 +75,12 @@ def close_in(backend: Backend, g: Function, low: Point, high: Point) -> Value:
     steps = [float("inf")] * 3
     for _ in range(4 * backend.bits):
         x = mid(x1 - g1 * (x1 - x0) / (g1 - g0)) if backend.sign(g1 - g0) else below
-        if g1 != g0 and size(x - x1) < scale + 4 - backend.bits:
+        if g1 != g0 and size(x - x1) < scale + spare - backend.bits:
             return x
         if not below < x < above or size(x - x1) >= steps[-3]:
             x = mid((below + above) / 2)
         value = g(x)
-        if not (sign := backend.sign(value)) or size(above - below) < scale + 4 - backend.bits:
+        if not (sign := backend.sign(value)) or size(above - below) < scale + spare - backend.bits:
             return x
         below, above = (below, x) if sign == rises else (x, above)
         steps.append(size(x - x1))
@@ -112,9 +119,7 @@ class Equation:
     def gap(self, point: Value) -> Value:
         """The two sides' log ratio where that exists: for a tail it is nearly linear."""
         backend, inner = self.backend, self.scope.bind({self.x: point})
-        a, b = inner.number(self.left), inner.number(self.right)
-        if isinstance(a, tuple) or isinstance(b, tuple):
-            raise InputError("a vector was given where a number is needed")
+        a, b = as_number(inner.number(self.left)), as_number(inner.number(self.right))
         if is_infinite(a) or is_infinite(b):
             return backend.number(Fraction(1)) * (a - b)
         backend.spend()
@@ -184,10 +189,64 @@ class Equation:
             raise NoRoot(final=backend.bits >= (backend.digits * 4 + 64 if is_dear else JOINT_BITS))
         return found
 
+    def in_floats(self, digits: int) -> "Equation | None":
+        """The same equation in float64, if its unknown is in an integral. That is far quicker."""
+        sides = [side for side in (self.left, self.right) if self.x in side.free]
+        operations = frozenset().union(*(side.operations for side in sides))
+        if "Integral" not in operations or operations & {"Engine", "Call"}:
+            return None
+        from conecheck.numerics.backends.doubles import Doubles  # SciPy is slow to import.
+
+        def rounded(x: Value) -> Value:
+            return x if is_exact(x) else np.float64(float(x))
+
+        inputs = {symbol: deep(rounded, self.scope.value(symbol)) for symbol in self.term.inputs}
+        with suppress(Unsettled), np.errstate(all="ignore"):
+            return Equation(
+                Scope(Doubles(digits, hurried=True), self.scope.rule, inputs), self.term
+            )
+        return None
+
+    def _guess(self) -> polishing.Guess | None:
+        coarse, fine = self.in_floats(7), self.in_floats(14)
+        if coarse is None or fine is None:
+            return None
+        with suppress(Unsettled), np.errstate(all="ignore"):
+            if found := coarse.bracketed():
+                path, bracket = found
+                t = close_in(coarse.backend, lambda t: coarse.gap(path(t)), *bracket, spare=32)
+                guess = polishing.guess_at(fine.gap, path(t))
+                return guess if np.isfinite(guess).all() and all(guess) else None
+        return None
+
+    def polished(self) -> Value | None:
+        """The root by way of float64, or None if balls do not bear that out."""
+        if not self.backend.rigorous or self.scope.rough or (guess := self._guess()) is None:
+            return None
+        close = self.scope.bind({})
+        close.near = Neighbourhood(self.x, guess.root * arb(1, 2.0**-18), {})
+        close.slack += polishing.SLACK_BITS
+        try:
+            ball = polishing.bracket(Equation(close, self.term).gap, guess, self.backend.bits)
+        except Unenclosed:
+            raise
+        except Unsettled:
+            return None
+        if ball is None or not (self.low < ball < self.high or self.high < ball < self.low):
+            return None
+        return ball if any(self.is_continuous(ball, rough) for rough in (True, False)) else None
+
     def solve(self) -> Value:
         limits = (limit for limit in (self.low, self.high) if not is_infinite(limit))
         if any(self.backend.size(limit) == math.inf for limit in limits):
             raise Unsettled(NOT_FINITE)
+        if (ball := self.polished()) is not None:
+            return ball
+        found = self.bracketed()
+        return Fraction(0) if found is None else self.within(*found)
+
+    def bracketed(self) -> tuple[Function, tuple[Point, Point]] | None:
+        """A path and two points on it with a change of sign between. None says that 0 is a root."""
         troubles, routes = [], paths(self.low, self.high)
         for path in routes:
             try:
@@ -198,9 +257,9 @@ class Equation:
                 troubles.append(trouble)
                 continue
             if bracket is not None:
-                return self.within(path, bracket)
+                return path, bracket
         if self.is_solved_by(Fraction(0)):
-            return Fraction(0)
+            return None
         if troubles and len(troubles) == len(routes):
             raise troubles[0]
         raise Unsettled(NOT_FOUND, final=not self.backend.doubtful)

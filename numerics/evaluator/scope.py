@@ -1,8 +1,10 @@
 """Where symbols have values. Each subexpression is computed once, as far out as it can be."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 
 from conecheck.numerics.backends.base import Backend
 from conecheck.numerics.backends.values import Value, each, is_array, is_complex
@@ -11,8 +13,19 @@ from conecheck.numerics.evaluator.terms import Term
 Rule = Callable[["Scope", Term], Value]
 
 
+class Neighbourhood(NamedTuple):
+    """A ball in which a root's unknown stays, and what has been found to hold on all of it."""
+
+    unknown: Term
+    ball: arb
+    kept: dict[Hashable, Value]
+
+
 class Scope:
-    __slots__ = ("backend", "binder", "known", "moving", "own", "parent", "rank", "rough", "rule")
+    __slots__ = (
+        *("backend", "binder", "known", "moving", "near", "own"),
+        *("parent", "rank", "repeats", "rough", "rule", "slack"),
+    )
 
     def __init__(
         self,
@@ -34,6 +47,11 @@ class Scope:
         self.rough: bool = parent is not None and parent.rough
         # The symbols that move with the unknown of a root, while its continuity is being shown.
         self.moving: frozenset[Term] = frozenset() if parent is None else parent.moving
+        # How many bits of the usual absolute accuracy an integral here can do without.
+        self.slack: int = 0 if parent is None else parent.slack
+        self.near: Neighbourhood | None = None if parent is None else parent.near
+        # How often the finite loops around it open a scope like this one.
+        self.repeats: int = 1 if parent is None else parent.repeats
 
     def bind(
         self, bindings: Mapping[Term, Value], axes: int = 0, binder: Term | None = None

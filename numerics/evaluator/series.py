@@ -10,7 +10,7 @@ import numpy as np
 from conecheck.numerics.backends.base import Unsettled
 from conecheck.numerics.backends.values import Ramp, Value, each
 from conecheck.numerics.evaluator.scope import Scope
-from conecheck.numerics.evaluator.tail_bounds import Tail, truncated
+from conecheck.numerics.evaluator.tail_bounds import DeclaredTail, truncated
 from conecheck.numerics.evaluator.terms import Term
 
 MAX_GRID = 30_000_000
@@ -59,7 +59,8 @@ def _following(scope: Scope, term: Term, cuts: list[int], axis: int, n: int, bou
 
 
 def series(scope: Scope, term: Term) -> Value:
-    tails = [Tail(scope, term, pair.args[0], pair.args[1], Fraction) for pair in term.args[1:]]
+    pairs = (pair.args for pair in term.args[1:])
+    tails = [DeclaredTail(scope, term, index, bound, Fraction) for index, bound in pairs]
 
     def compute(target: float) -> Value:
         cuts, errors = map(list, zip(*(tail.cut(target) for tail in tails), strict=True))

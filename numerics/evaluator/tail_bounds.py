@@ -1,6 +1,7 @@
 """Where to cut a series or an infinite integral, and the test of a bound that a user declared."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -9,7 +10,7 @@ import numpy as np
 from flint import acb
 from mpmath import mp, mpf
 
-from conecheck.numerics.backends.ball_quadrature import LEVER_BITS
+from conecheck.numerics.backends.ball_plans import LEVER_BITS
 from conecheck.numerics.backends.base import BadInput, Undefined, Unenclosed, Unsettled
 from conecheck.numerics.backends.values import Value, each, is_complex
 from conecheck.numerics.evaluator.scope import Scope
@@ -20,29 +21,20 @@ SLOW = "a tail bound, for the part from {} out to the infinite limit, does not f
 MAX_CUT = 2**19
 
 
-class Tail:
-    """The bound on what is left out of `whole` when its variable is cut at `place(n)`."""
+class Tail(ABC):
+    """A bound on what is left out of `whole` when its variable is cut at the n-th place."""
 
-    def __init__(
-        self, scope: Scope, whole: Term, variable: Term, bound: Term, place: Callable[[int], Value]
-    ) -> None:
-        self.scope, self.variable, self.bound, self.place = scope, variable, bound, place
+    def __init__(self, scope: Scope, whole: Term, variable: Term) -> None:
+        self.scope, self.variable = scope, variable
         self.on_box = scope.is_complex(whole)
         if self.on_box:  # The bound is for real arguments.
             values = {symbol: scope.value(symbol) for symbol in whole.inputs}
-            real = {symbol: _real_part(x) for symbol, x in values.items() if is_complex(x)}
+            real = {symbol: real_part(x) for symbol, x in values.items() if is_complex(x)}
             self.scope = scope.bind(real)
-        self.is_assumed = bound.op != "Proved"
-        if self.is_assumed:
-            scope.backend.notes.add(ASSUMED)
 
+    @abstractmethod
     def at(self, n: int) -> Value:
-        try:
-            return self.scope.bind({self.variable: _real_part(self.place(n))}).number(self.bound)
-        except (BadInput, Unenclosed):
-            raise
-        except Unsettled:
-            return math.inf
+        """The bound, or math.inf."""
 
     def _size(self, n: int) -> float:
         backend, bound = self.scope.backend, self.at(n)
@@ -77,6 +69,27 @@ class Tail:
     def name(self) -> str:
         return str(self.variable.expr.name)
 
+
+class DeclaredTail(Tail):
+    """An expression for the bound, in the variable, which is cut at `place(n)`."""
+
+    def __init__(
+        self, scope: Scope, whole: Term, variable: Term, bound: Term, place: Callable[[int], Value]
+    ) -> None:
+        super().__init__(scope, whole, variable)
+        self.bound, self.place = bound, place
+        self.is_assumed = bound.op != "Proved"
+        if self.is_assumed:
+            scope.backend.notes.add(ASSUMED)
+
+    def at(self, n: int) -> Value:
+        try:
+            return self.scope.bind({self.variable: real_part(self.place(n))}).number(self.bound)
+        except (BadInput, Unenclosed):
+            raise
+        except Unsettled:
+            return math.inf
+
     def test(self, cut: int, following: Callable[[int, Value], Value]) -> None:
         """Refuse a bound that is certainly less than a part of what it bounds.
 
@@ -108,7 +121,7 @@ class Tail:
         )
 
 
-def _real_part(value: Value) -> Value:
+def real_part(value: Value) -> Value:
     return each(lambda z: z.real, value) if is_complex(value) else value
 
 
@@ -118,8 +131,8 @@ def truncated(scope: Scope, compute: Callable[[float], Value]) -> Value:
     Float64 has none to raise, so there a small result is computed again to a relative tolerance.
     """
     target = -scope.backend.bits
-    if not scope.backend.arrays:
-        return compute(target)
+    if scope.backend.hurried or not scope.backend.arrays:
+        return compute(target + scope.slack)
     total = compute(target - 8)
     if (least := float(np.min(np.abs(total)))) < 2.0**-8:
         return compute(max(math.log2(least or 1e-300) + target, -1070))

@@ -10,10 +10,9 @@ import sympy as sp
 from flint import arb
 from sympy.core.function import AppliedUndef
 
-from conecheck.derivations.language.distributions import t_sf
 from conecheck.derivations.language.engines import Engine
 from conecheck.derivations.language.errors import InputError
-from conecheck.derivations.language.nodes import Defined, Node
+from conecheck.derivations.language.nodes import Defined
 from conecheck.numerics.backends.base import Backend, Unenclosed
 from conecheck.numerics.backends.values import Value, is_array
 from conecheck.numerics.evaluator import (
@@ -26,13 +25,18 @@ from conecheck.numerics.evaluator import (
     linear_algebra,
     roots,
     series,
+    sums,
 )
+from conecheck.numerics.evaluator.definitions import BY_GAMMA, definition, opened
 from conecheck.numerics.evaluator.logarithms import through_logarithms
 from conecheck.numerics.evaluator.scope import Rule, Scope
 from conecheck.numerics.evaluator.terms import Term, lower
 from conecheck.numerics.inputs import literals
 
 MAX_FACTORS = 10_000
+MAX_EXACT_COUNT = (
+    1000  # Up to this a binomial coefficient stays exact, and so does a tie in a table.
+)
 
 
 def _numbers(scope: Scope, term: Term) -> list[Value]:
@@ -110,46 +114,19 @@ def _extreme(scope: Scope, term: Term) -> Value:
     return reduce(lambda x, y: arithmetic.function(scope.backend, name, x, y), values)
 
 
-class rgamma(Node):
-    """1 / gamma(x), which is 0 where gamma has a pole."""
-
-
-_x, _y = sp.symbols("x y")
-BY_GAMMA = {
-    sp.factorial: ((_x,), sp.gamma(_x + 1)),
-    sp.beta: ((_x, _y), sp.gamma(_x) * sp.gamma(_y) / sp.gamma(_x + _y)),
-    sp.RisingFactorial: ((_x, _y), sp.gamma(_x + _y) / sp.gamma(_x)),
-    sp.binomial: ((_x, _y), sp.gamma(_x + 1) * rgamma(_y + 1) * rgamma(_x - _y + 1)),
-}
-
-
-@cache
-def _definition(function: type) -> tuple[list[Term], Term]:
-    if issubclass(function, Defined):
-        parameters, body = function.parameters(), function.general()
-    else:
-        parameters, body = BY_GAMMA[function]
-    return [lower(parameter) for parameter in parameters], lower(body)
-
-
 def _defined(scope: Scope, term: Term) -> Value:
     """A function by its definition, unless the back end has it."""
     if term.op in scope.backend.functions:
         return _function(scope, term)
-    parameters, body = _definition(term.expr.func)
-    bindings = dict(zip(parameters, scope.values(term), strict=True))
-    inner = scope.bind(bindings, binder=term if isinstance(term.expr, Defined) else None)
-    if isinstance(term.expr, t_sf):  # Its two cases join.
-        inner.moving = frozenset()
-    elif scope.moving:
-        pairs = zip(parameters, term.args, strict=True)
-        inner.moving = frozenset(parameter for parameter, x in pairs if scope.moves(x))
-    return inner.value(body)
+    parameters, body = definition(term.expr.func)
+    return opened(scope, term, dict(zip(parameters, scope.values(term), strict=True))).value(body)
 
 
 def _counting(scope: Scope, term: Term) -> Value:
     """A binomial coefficient or a rising factorial, which is finite at the poles of its gammas."""
     x, k = _numbers(scope, term)
+    if term.op == "binomial" and _is_whole(x) and _is_whole(k) and 0 < x <= MAX_EXACT_COUNT:
+        return Fraction(math.comb(x.numerator, k.numerator) if k >= 0 else 0)
     if _is_whole(x) and x <= 0 and not scope.backend.arrays:
         if is_array(k):
             return scope.one_by_one(term)
@@ -189,7 +166,8 @@ RULES: dict[str, Rule] = {
     "Series": series.series,
     "Integral": integrals.integral,
     "Root": roots.root,
-    **dict.fromkeys(("Over", "Each"), linear_algebra.over),
+    "Over": sums.over,
+    "Each": linear_algebra.over,
     "vector": lambda scope, term: tuple(scope.values(term)),
     "entry": linear_algebra.entry,
     "size": linear_algebra.size,

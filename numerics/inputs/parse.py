@@ -16,7 +16,7 @@ from conecheck.derivations import catalogue
 from conecheck.derivations.language import distributions, vectors
 from conecheck.derivations.language.domains import Optional
 from conecheck.derivations.language.errors import InputError, shorten, unknown
-from conecheck.derivations.language.nodes import Call, Each
+from conecheck.derivations.language.nodes import Call, Each, Integral, Over
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 60
@@ -50,6 +50,13 @@ FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], int]] = {
     "abs": (_unevaluated(sp.Abs), 1),
     "max": (_unevaluated(sp.Max), 0),
     "min": (_unevaluated(sp.Min), 0),
+}
+
+# The functions whose second argument is a variable of the first, and how each is written.
+BINDERS = {
+    "integral": "integral(f, x, low, high)",
+    "sum": "sum(term, i, first, last) or sum(term for x in vector)",
+    "product": "product(term, i, first, last) or product(term for x in vector)",
 }
 
 
@@ -121,8 +128,9 @@ def _operation(op: ast.operator, left: sp.Expr, right: sp.Expr) -> sp.Expr | Non
 
 
 class _Reader:
-    def __init__(self, source: str, names: Mapping[str, sp.Expr]) -> None:
+    def __init__(self, source: str, names: Mapping[str, sp.Expr], calculus: bool) -> None:
         self.source = source
+        self.calculus = calculus
         self.names = dict(names)
 
     def read(self, node: ast.expr, depth: int = 0) -> sp.Expr:
@@ -152,55 +160,84 @@ class _Reader:
                 func=ast.Name("sum" | "max" | "min" as name), args=[ast.GeneratorExp() as loop]
             ):
                 return self.loop(name, loop, depth)
+            case ast.Call(func=ast.Name(name), args=args, keywords=[]) if (
+                self.calculus and name in BINDERS
+            ):
+                return self.binder(name, args, depth)
             case ast.Call(func=function, args=args, keywords=[]):
                 name = ast.unparse(function)
                 if re.fullmatch(r"\w+(\.\w+)?", name):
-                    return _call(name, [self.read(part, depth) for part in args])
+                    return self.call(name, [self.read(part, depth) for part in args])
         piece = ast.get_source_segment(self.source, node)
         raise InputError(f"{shorten(piece)!r} is not allowed in an expression")
 
     def name(self, name: str) -> sp.Expr:
-        if name in self.names or name in CONSTANTS:
-            return self.names.get(name, CONSTANTS.get(name))
-        if name == INFINITY_SIGN:
-            return sp.oo
-        if name.lower() in ("nan", "inf", "infinity"):
-            raise InputError(f"{name} is not a finite number")
+        if name in self.names:
+            return self.names[name]
+        constants = CONSTANTS | {INFINITY_SIGN: sp.oo} if self.calculus else FINITE_CONSTANTS
+        if name in constants:
+            return constants[name]
+        if name.lower() in ("nan", "inf", "infinity", INFINITY_SIGN):
+            raise InputError(f"{name.replace(INFINITY_SIGN, '∞')} is not a finite number")
         if name.startswith("_") or iskeyword(name):
             raise InputError(f"{shorten(name)!r} cannot be a name in an expression")
         return sp.Symbol("lambda" if name == "lambda_" else name)
 
+    def within(self, name: str) -> tuple[sp.Expr, "_Reader"]:
+        """A bound variable, and the reader of the part in which it hides any other meaning."""
+        x = _Reader(self.source, {}, self.calculus).name(name)
+        return x, _Reader(self.source, self.names | {name: x}, self.calculus)
+
     def loop(self, operation: str, loop: ast.GeneratorExp, depth: int) -> sp.Expr:
-        """sum, max or min of `term for x in vector`."""
+        """sum, product, max or min of `term for x in vector`."""
         match loop.generators:
             case [ast.comprehension(target=ast.Name(id=name), iter=source, ifs=[], is_async=0)]:
-                items, x = self.read(source, depth), _Reader(self.source, {}).name(name)
-                inner = _Reader(self.source, self.names | {name: x})
+                items, (x, inner) = self.read(source, depth), self.within(name)
                 if x.is_Symbol:
                     return Each(operation, inner.read(loop.elt, depth), x, items)
         raise InputError(f"write a loop as {operation}(term for x in vector)")
 
+    def binder(self, name: str, args: list[ast.expr], depth: int) -> sp.Expr:
+        """An integral, a sum or a product. Its limits are outside the reach of its variable."""
+        match args:
+            case [ast.GeneratorExp() as loop] if name != "integral":
+                return self.loop(name, loop, depth)
+            case [body, ast.Name(id=variable), low, high]:
+                x, inner = self.within(variable)
+                if not x.is_Symbol:
+                    raise InputError(
+                        f"{variable} is a constant, and cannot be the {name}'s variable"
+                    )
+                parts = inner.read(body, depth), x, self.read(low, depth), self.read(high, depth)
+                return Integral(*parts) if name == "integral" else Over(name, *parts)
+        raise InputError(f"write it as {BINDERS[name]}")
 
-def _call(name: str, args: list[sp.Expr]) -> sp.Expr:
-    if "." in name:
-        domains = catalogue.find(name).parameters.values()
-        most, least = len(domains), sum(not isinstance(domain, Optional) for domain in domains)
-    elif name in FUNCTIONS:
-        count = FUNCTIONS[name][1]
-        least, most = (count, count) if count else (1, MAX_LENGTH)
-    else:
-        raise unknown("function", name, FUNCTIONS)
-    if not least <= len(args) <= most:
-        raise InputError(f"{name} takes {least} argument{'s' * (least > 1)}, not {len(args)}")
-    return Call(name, *args) if "." in name else FUNCTIONS[name][0](*args)
+    def call(self, name: str, args: list[sp.Expr]) -> sp.Expr:
+        if "." in name:
+            domains = catalogue.find(name).parameters.values()
+            most, least = len(domains), sum(not isinstance(each, Optional) for each in domains)
+        elif name in FUNCTIONS:
+            count = FUNCTIONS[name][1]
+            least, most = (count, count) if count else (1, MAX_LENGTH)
+        else:
+            raise unknown("function", name, [*FUNCTIONS, *BINDERS] if self.calculus else FUNCTIONS)
+        if not least <= len(args) <= most:
+            noun = "arguments" if least > 1 else "argument"
+            raise InputError(f"{name} takes {least} {noun}, not {len(args)}")
+        return Call(name, *args) if "." in name else FUNCTIONS[name][0](*args)
 
 
 @lru_cache(maxsize=4096)
-def _parse(text: str, names: tuple[tuple[str, sp.Expr], ...]) -> sp.Expr:
+def _parse(text: str, names: tuple[tuple[str, sp.Expr], ...], calculus: bool) -> sp.Expr:
     tree, source = syntax(text)
-    return _Reader(source, dict(names)).read(tree)
+    return _Reader(source, dict(names), calculus).read(tree)
 
 
-def expression(text: str, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
-    """The expression that the text spells. `names` stand for other expressions."""
-    return _parse(text, tuple((names or {}).items()))
+def expression(
+    text: str, names: Mapping[str, sp.Expr] | None = None, *, calculus: bool = True
+) -> sp.Expr:
+    """The expression that the text spells. `names` stand for other expressions.
+
+    Without `calculus` there is no infinity, and no integral, sum or product over a range.
+    """
+    return _parse(text, tuple((names or {}).items()), calculus)

@@ -74,6 +74,18 @@ ENCLOSED = {
         100,
         lambda a: -1,
     ),
+    "no tail declared": (Integral(exp(-x), x, a, oo), 1, lambda a: mp.exp(-1)),
+    "pole at an end": (Integral(1 / sqrt(x), x, 0, a), 4, lambda a: 4),
+    "peak beside a pole": (
+        Integral(log(x) + 10**4 * norm_pdf(10**4 * (x - a)) * 3, x, 0, 1),
+        "0.3",
+        lambda a: 2,
+    ),
+    "layer at a gap": (
+        Integral(sin(x) / x + exp(-x / a) / a, x, 0, 1),
+        "1e-15",
+        lambda a: 1 + mp.si(1),
+    ),
     "semicircle": (Integral(sqrt(1 - x**2), x, -a, a), 1, lambda a: mp.pi / 2),
     "root from its edge": (Integral(sqrt(x - a), x, a, 1), "0.3", lambda a: (1 - a) ** 1.5 / 1.5),
     "root in a case": (Integral(step(x > 0, sqrt(x)), x, -1, a), 2, lambda a: a**1.5 / 1.5),
@@ -264,10 +276,8 @@ def test_a_result_names_the_bound_that_it_rests_on():
 @pytest.mark.parametrize(
     ("expr", "at", "truth", "why"),
     [
-        (Integral(1 / sqrt(x), x, 0, a), 4, 4, "sliver"),
-        (Integral(log(x) + 10**4 * norm_pdf(10**4 * (x - a)) * 3, x, 0, 1), "0.3", 2, "sliver"),
+        (Integral(1 / sqrt(x - a), x, a, a + 4), "0.3", 4, "sliver"),
         (Root(Integral(step(y > x), y, 0, 1), a, x, 0, 1), "0.25", 0.75, "step that moves"),
-        (Integral(sin(x) / x + exp(-x / a) / a, x, 0, 1), "1e-15", 1.946083070, "sliver"),
         (Integral(chi2_sf(a, x), x, 0, 1), 3, 0.036165727, "sliver"),
         (Root(Piecewise((exp(x), x < 1), (sp.E * x, True)), exp(a), x, 0, 3), 1, 1, "cases meet"),
         (a / 0.3, 3, 10, "3.33333333333333 is a Float"),
@@ -317,7 +327,6 @@ def test_an_integrand_without_a_bound_is_named_as_the_cause():
         (norm_isf(a), 1, "0 < p < 1"),
         (Integral(ncx2_sf(1, 3, x), x, a, 1), -1, "0 <= lam"),
         (Series(chi2_sf(1, a + j) / 2**j, (j, 2 / 2**j)), -3, "0 <= df"),
-        (Integral(exp(-x), x, a, oo), 0, "needs a bound on its tail"),
         (expression("dot([1, 2], [1, 2, a])"), 0, "equal lengths"),
         (expression("inverse([[1, 2], [a]])[1, 1]"), 0, "square"),
         (expression("inverse_sqrt([[1, a], [0, 1]])[1, 1]"), "1e-20", "symmetric"),
