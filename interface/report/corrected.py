@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from conecheck.numerics.export.latex import document, escape
 from conecheck.numerics.inputs.parse import NUMBER
 from conecheck.report.findings import Audited, remarks
+from conecheck.verify.audit.judging import Cell
 
 FACTS = ("printed", "value", "error", "verdict", "evidence", "z")
 
@@ -21,7 +22,7 @@ def to_csv(parts: Sequence[Audited]) -> str:
     """A row for each cell. `value` is the corrected one."""
     cells = [cell for part in parts for cell in part.cells]
     names = list(dict.fromkeys(name for cell in cells for name in cell.inputs))
-    own = ("table", *FACTS, "remarks")
+    own = ("table", *FACTS, "remarks", "attained")
     rows = [["table", *(f"input_{name}" if name in own else name for name in names), *own[1:]]]
     for cell in cells:
         facts = (getattr(cell, fact) for fact in FACTS)
@@ -30,7 +31,8 @@ def to_csv(parts: Sequence[Audited]) -> str:
                 cell.table,
                 *(cell.inputs.get(name, "") for name in names),
                 *facts,
-                "; ".join(remarks(cell)),
+                "; ".join(["liberal", *remarks(cell)] if cell.liberal else remarks(cell)),
+                cell.attained or "",
             ]
         )
     text = io.StringIO()
@@ -43,6 +45,15 @@ def _number(value: str | None) -> str:
     return mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
 
 
+def _corrected(cell: Cell) -> str:
+    value = _number(cell.value)
+    if cell.printed.endswith("%"):
+        value += r"\%"
+    if cell.verdict == "differs":
+        value += r"{}^\dagger"
+    return f"${value}$"
+
+
 def to_latex(parts: Sequence[Audited]) -> str:
     """Each table in its printed layout, with the true values. A dagger marks a cell that
     differs."""
@@ -52,18 +63,10 @@ def to_latex(parts: Sequence[Audited]) -> str:
         for grid in part.grids():
             lines = [" & ".join(map(escape, grid.header))]
             for row in grid.rows:
-                texts = (
-                    escape(text)
-                    if cell is None
-                    else "$"
-                    + _number(cell.value)
-                    + r"\%" * cell.printed.endswith("%")
-                    + r"{}^\dagger" * (cell.verdict == "differs")
-                    + "$"
-                    for text, cell in row
-                )
+                texts = (escape(text) if cell is None else _corrected(cell) for text, cell in row)
                 lines.append(" & ".join(texts))
-            body += [rf"\subsection*{{{escape(grid.title)}}}"] * bool(grid.title)
+            if grid.title:
+                body.append(rf"\subsection*{{{escape(grid.title)}}}")
             # A page at a time, since a table that is scaled to fit cannot break.
             for start in range(1, len(lines), 45):
                 rows = " \\\\\n".join(lines[start : start + 45])
@@ -72,5 +75,6 @@ def to_latex(parts: Sequence[Audited]) -> str:
                     f"\\formulaline{{\\begin{{tabular}}{{{columns}}}\n"
                     f"{lines[0]} \\\\ \\hline\n{rows}\n\\end{{tabular}}}}"
                 )
-        body += ["", r"$\dagger$ The printed value differs.", ""] * bool(part.counts["differs"])
+        if part.counts["differs"]:
+            body += ["", r"$\dagger$ The printed value differs.", ""]
     return document(body)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import MAX_EMAX, MIN_EMIN, Context, InvalidOperation
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation
 
 from conecheck.verify.audit.cells import Printed, Table
 from conecheck.verify.audit.judging import Cell
@@ -79,6 +79,25 @@ def brief(value: str | None, printed: str) -> str:
         return value
 
 
+def brief_level(cell: Cell) -> str:
+    """The attained level to three digits, or to as many as tell it from the nominal one."""
+    if cell.attained is None or cell.nominal is None:
+        return ""
+    for digits in range(3, len(cell.attained)):
+        context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+        if (level := context.create_decimal(cell.attained)) != context.plus(Decimal(cell.nominal)):
+            return format(level, "g")
+    return cell.attained
+
+
+def cost(cell: Cell) -> list[str]:
+    """What a wrong critical value does to its test, if the cell is one."""
+    if cell.attained is None:
+        return []
+    test = "a liberal test" if cell.liberal else "a test"
+    return [f"as printed, {test} at level {brief_level(cell)}, not {cell.nominal}"]
+
+
 def location(cell: Cell, with_block: bool = True) -> str:
     """The cell's inputs in a line."""
     words = [
@@ -96,8 +115,12 @@ def location(cell: Cell, with_block: bool = True) -> str:
 
 def remarks(cell: Cell) -> list[str]:
     """What else is known about a cell: why it is undecided, its noise, slip and other readings."""
-    found = [cell.reason, cell.z and f"z = {cell.z}", cell.slip and f"perhaps {cell.slip}"]
+    found = [cell.reason] if cell.reason else []
+    if cell.z:
+        found.append(f"z = {cell.z}")
+    if cell.slip:
+        found.append(f"perhaps {cell.slip}")
     for other in cell.readings:
         value = brief(other["value"], cell.printed)
         found.append(f"read as {other['reading']}: {value}, {other['verdict']}")
-    return [remark for remark in found if remark]
+    return found

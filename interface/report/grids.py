@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 
-from conecheck.report.findings import Audited, Grid, location, remarks
+from conecheck.report.findings import Audited, Grid, cost, location, remarks
 from conecheck.verify.audit.judging import Cell
 from conecheck.verify.audit.verdicts import VERDICTS
 
 MARKS = {"agrees": "", "last-digit": "′", "within-noise": "~", "differs": "×", "undecided": "?"}
+LIBERAL = "!"
 MEANINGS = {
     "agrees": "unmarked: agrees",
     "last-digit": "′ off by at most one in the last place",
@@ -33,24 +34,26 @@ def symbols(text: str) -> str:
     return re.sub(rf"\b({'|'.join(GREEK)})(\d*|_[A-Za-z])\b", letter, escape(text))
 
 
+def _detail(cell: Cell) -> str:
+    """What a click on the cell shows."""
+    said = [f"True value {cell.value}, error {cell.error}, {cell.evidence}."] if cell.value else []
+    for remark in (*cost(cell), *remarks(cell)):
+        first = remark[0] if remark.startswith("z =") else remark[0].upper()
+        said.append(f"{first}{remark[1:]}.")
+    return (
+        f"<b>{escape(cell.printed)}: {cell.verdict}.</b> {escape(' '.join(said))}<br>"
+        f"{symbols(location(cell))}"
+    )
+
+
 def _cell(text: str, cell: Cell | None, anchor: str) -> str:
     if cell is None:
         kind = ' class="words"' if len(text) > 24 and " " in text else ""
         return f"<td{kind}>{symbols(text)}</td>"
-    true = f"True value {cell.value}, error {cell.error}, {cell.evidence}." if cell.value else ""
-    said = " ".join(
-        filter(
-            None,
-            [true, *(f"{r[0].upper()}{r[1:]}." if r[0] != "z" else f"{r}." for r in remarks(cell))],
-        )
-    )
-    detail = (
-        f"<b>{escape(cell.printed)}: {cell.verdict}.</b> {escape(said)}<br>"
-        f"{symbols(location(cell))}"
-    )
+    mark = LIBERAL if cell.liberal else MARKS[cell.verdict]
     return (
         f'<td class="{cell.verdict}" tabindex="0" id="{anchor}">{escape(cell.printed)}'
-        f'<span class="mark">{MARKS[cell.verdict]}</span><span class="detail">{detail}</span></td>'
+        f'<span class="mark">{mark}</span><span class="detail">{_detail(cell)}</span></td>'
     )
 
 
@@ -66,7 +69,7 @@ def _grid(grid: Grid, anchors: dict[int, str]) -> str:
         + "</tr>"
         for row in grid.rows
     )
-    caption = f"<caption>{symbols(grid.title)}</caption>" * bool(grid.title)
+    caption = f"<caption>{symbols(grid.title)}</caption>" if grid.title else ""
     return (
         f'<div class="wide"><table>{caption}<thead><tr>{header}</tr></thead><tbody>'
         f"{rows}</tbody></table></div>"
@@ -89,10 +92,15 @@ def table(part: Audited, number: int) -> str:
 def key(parts: Sequence[Audited]) -> str:
     present = (v for v in VERDICTS if any(part.counts[v] for part in parts))
     marks = " ".join(f'<span class="{verdict}">{MEANINGS[verdict]}</span>' for verdict in present)
+    if any(cell.liberal for part in parts for cell in part.cells):
+        marks += f' <span class="differs">{LIBERAL} differs, and is liberal</span>'
     return f'<p class="key aside">{marks} Click or tab to a cell for its true value.</p>'
 
 
 def summary(parts: Sequence[Audited]) -> str:
+    """The counts of each table, if there are several."""
+    if len(parts) < 2:
+        return ""
     verdicts = sorted(VERDICTS, key=lambda v: v != "differs")  # A phone shows the first columns.
     header = '<th class="name">table</th>' + "".join(
         f"<th>{name}</th>" for name in ("cells", *verdicts)
@@ -118,7 +126,5 @@ def doubts(parts: Sequence[Audited]) -> str:
 
 def fragment(parts: Sequence[Audited]) -> str:
     tables = "".join(table(part, number) for number, part in enumerate(parts))
-    return (
-        f'{style()}<div class="conecheck">{doubts(parts)}'
-        f"{summary(parts) * (len(parts) > 1)}{key(parts)}{tables}</div>"
-    )
+    body = doubts(parts) + summary(parts) + key(parts) + tables
+    return f'{style()}<div class="conecheck">{body}</div>'

@@ -8,8 +8,9 @@ from html import escape
 from importlib.metadata import version
 
 from conecheck import __version__
+from conecheck.derivations.language.wording import plural
 from conecheck.report import grids, pictures
-from conecheck.report.findings import Audited, brief, location, remarks
+from conecheck.report.findings import Audited, brief, cost, location, remarks
 from conecheck.verify.audit.cells import Printed
 from conecheck.verify.audit.judging import Cell
 from conecheck.verify.audit.tables import bundled
@@ -34,11 +35,9 @@ def _sentence(cell: Cell, anchor: str) -> str:
     outcome = "and could not be decided"
     if cell.verdict == "differs":
         outcome = f"but the true value is <b>{escape(brief(cell.value, cell.printed))}</b>"
-    more = "; ".join(remarks(cell))
-    return (
-        f"{grids.symbols(location(cell, False))} reads {printed}, "
-        f"{outcome}{f' ({grids.symbols(more)})' * bool(more)}."
-    )
+    if more := "; ".join([*cost(cell), *remarks(cell)]):
+        outcome += f" ({grids.symbols(more)})"
+    return f"{grids.symbols(location(cell, False))} reads {printed}, {outcome}."
 
 
 def _finding(block: list[Found]) -> str:
@@ -47,9 +46,21 @@ def _finding(block: list[Found]) -> str:
     name = ", ".join(filter(None, [part.table.title.partition(":")[0], cell.inputs.get("block")]))
     others = "".join(f"<li>The cell for {_sentence(*found[1:])}</li>" for found in rest)
     folded = f"<details><summary>{len(rest)} more in this part</summary><ul>{others}</ul></details>"
+    first = f"<i>{grids.symbols(name)}.</i> The cell for {_sentence(cell, anchor)}"
+    return f"<li>{first}{folded}</li>" if rest else f"<li>{first}</li>"
+
+
+def _liberal(cells: list[Cell]) -> str:
+    """How many of the wrong critical values reject too often."""
+    wrong = [cell for cell in cells if cell.attained]
+    if not wrong:
+        return ""
+    count = sum(bool(cell.liberal) for cell in wrong)
+    verb = "is" if count <= 1 else "are"
     return (
-        f"<li><i>{grids.symbols(name)}.</i> The cell for "
-        f"{_sentence(cell, anchor)}{folded * bool(rest)}</li>"
+        f"<p>Of the {plural(len(wrong), 'critical value')} among those that differ, "
+        f"<b>{count or 'none'} {verb} liberal</b>. A test that uses a liberal value rejects a true "
+        "hypothesis more often than its stated level allows.</p>"
     )
 
 
@@ -70,14 +81,15 @@ def _findings(parts: Sequence[Audited]) -> str:
             "are off by at most one in the last place",
         ),
         "within-noise": ("fits the noise of its simulation", "fit the noise of their simulations"),
-        "undecided": ("could not be decided",) * 2,
+        "undecided": ("could not be decided", "could not be decided"),
     }
     said = [f"{counts[v]:,} {words[counts[v] > 1]}" for v, words in phrases.items() if counts[v]]
     said = said if counts["differs"] else ["none differs from the true value", *said]
     html = (
-        f"<p>Of {len(cells):,} printed value{'s' * (len(cells) > 1)}, "
+        f"<p>Of {plural(len(cells), 'printed value')}, "
         f"<b>{said[0]}</b>{''.join(f'; {s}' for s in said[1:])}.</p>"
     )
+    html += _liberal([cell for _, cell, _ in cells])
     if any(part.table.id in bundled() for part in parts):
         html += (
             "<p>Our copies of the papers are scans. Each finding is about our copy, "
@@ -122,7 +134,7 @@ def render(parts: Sequence[Audited], digits: int, command: str) -> str:
 <h2>Findings</h2>
 {grids.doubts(parts)}{_findings(parts)}
 <h2>Tables</h2>
-{grids.summary(parts) * (len(parts) > 1)}
+{grids.summary(parts)}
 {grids.key(parts)}
 {tables}
 <h2>Formulas</h2>

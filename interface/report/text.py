@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from conecheck.report.findings import Audited, brief, remarks
+from conecheck.report.findings import Audited, brief, brief_level, remarks
 from conecheck.verify.audit.judging import Cell
 from conecheck.verify.audit.verdicts import VERDICTS
 
@@ -28,13 +28,26 @@ def _summary(parts: Sequence[Audited]) -> str:
     return columns([("table", "cells", *VERDICTS, "evidence"), *rows], right=range(1, 7))
 
 
+def _level(cell: Cell) -> str:
+    if cell.attained is None:
+        return ""
+    level = brief_level(cell)
+    return f"{level} > {cell.nominal}, liberal" if cell.liberal else f"{level} < {cell.nominal}"
+
+
 def _listing(cells: list[Cell]) -> str:
     names = list(dict.fromkeys(name for cell in cells for name in cell.inputs if name != "block"))
-    rows: list[list[str]] = [[*names, "printed", "true", ""]]
+    has_levels = any(cell.attained for cell in cells)
+    rows = [[*names, "printed", "true", "attained level", ""]]
     for cell in cells:
-        said = ["undecided"] * (cell.verdict == "undecided") + remarks(cell)
+        said = remarks(cell)
+        if cell.verdict == "undecided":
+            said.insert(0, "undecided")
         inputs = [cell.inputs.get(name, "") for name in names]
-        rows.append([*inputs, cell.printed, brief(cell.value, cell.printed), "; ".join(said)])
+        true = brief(cell.value, cell.printed)
+        rows.append([*inputs, cell.printed, true, _level(cell), "; ".join(said)])
+    if not has_levels:
+        rows = [[*row[:-2], row[-1]] for row in rows]
     return columns(rows, right=[len(names)], indent="  ")
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -16,7 +16,7 @@ from conecheck.numerics import solutions
 from conecheck.numerics.evaluate import ENGINES, MAX_DIGITS, check_digits, estimate
 from conecheck.numerics.evaluator.estimate import Estimate
 from conecheck.verify import parallel
-from conecheck.verify.audit import slips, verdicts
+from conecheck.verify.audit import levels, slips, verdicts
 from conecheck.verify.audit.cells import Entry, Recipe, Table
 from conecheck.verify.audit.verdicts import Fit
 
@@ -30,6 +30,9 @@ class Cell:
 
     `error` bounds the distance of `value` from the truth if the evidence is "proven"; otherwise it
     is an error estimate or a standard error. `difference` is printed minus true.
+
+    For a critical value that differs, `attained` is the level of the test that uses it as printed,
+    `nominal` is the level that was meant, and `liberal` says whether `attained` is the larger.
     """
 
     table: str
@@ -44,6 +47,9 @@ class Cell:
     reason: str | None = None
     slip: str | None = None
     readings: list[dict[str, Any]] = field(default_factory=list)
+    attained: str | None = None
+    nominal: str | None = None
+    liberal: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,7 @@ class _Outcome:
     verdict: str
     fit: Fit | None = None
     reason: str | None = None
+    level: levels.Level | None = None
 
 
 def _best(expr: sp.Expr, inputs: Any, digits: int, engine: str) -> tuple[Estimate, bool]:
@@ -135,12 +142,21 @@ def _compare(
     return _Outcome(true, "undecided", fit, f"only {true.digits} digits were reached")
 
 
+def _with_level(entry: Entry, outcome: _Outcome, digits: int, engine: str) -> _Outcome:
+    """Noise that passes in a family of one passes in every family, and costs nothing."""
+    if outcome.true is None or verdicts.with_noise(outcome.verdict, outcome.fit, 1) != "differs":
+        return outcome
+    engine = engine if outcome.true.evidence == "proven" else "mpmath"
+    return replace(outcome, level=levels.attained(entry, digits, engine))
+
+
 def _judge_all(entries: Sequence[Entry], digits: int, engine: str) -> list[list[_Outcome]]:
     """For each entry its outcome and, unless it agrees, those of its other readings."""
     results = []
     for entry in entries:
         try:
-            outcomes = [_judge(entry, entry.recipe, digits, engine)]
+            outcome = _judge(entry, entry.recipe, digits, engine)
+            outcomes = [_with_level(entry, outcome, digits, engine)]
             if outcomes[0].verdict != "agrees":
                 outcomes += [_judge(entry, r, digits, engine) for r in entry.readings.values()]
         except InputError as error:
@@ -175,6 +191,8 @@ def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cel
         if value is not None:
             gap = entry.printed.value - value
             facts["difference"] = f"{Decimal(gap.numerator) / gap.denominator:.3g}"
+        if outcome.level and facts["verdict"] == "differs":
+            facts |= asdict(outcome.level)
         labelled = zip(entry.readings, others, strict=False)
         cells.append(
             Cell(

@@ -78,7 +78,9 @@ def attributes():
     }
     for name, found in results.items():
         yield from (f"result of {name}: {a}" for a in dir(found) if not a.startswith("_"))
-    yield f"audit CSV starts {audit.to_csv().splitlines()[0]}"
+    header = audit.to_csv().splitlines()[0].split(",")
+    for count in range(header.index("remarks") + 1, len(header) + 1):  # Columns may be appended.
+        yield f"audit CSV starts {','.join(header[:count])}"
     for cell in audit:
         verdicts = [cell.verdict, *(other["verdict"] for other in cell.readings)]
         yield f"directives.csv: {cell.inputs} {cell.printed} {cell.value} {verdicts}"
