@@ -195,3 +195,11 @@ def test_mpmath_stands_in_for_arb_only_if_it_is_asked_to():
     found = value(text, 4, fall_back=True)
     assert found.evidence == "converged" and "so mpmath estimated the value" in found.notes[0]
     assert float(found) == pytest.approx(0.5 + mp.log(0.5) - 1.5 * mp.log(0.75), rel=1e-4)
+
+
+def test_the_audit_falls_back_to_mpmath_and_says_so(write):
+    table = write("a,printed\n1,1.892\n")
+    found = conecheck.audit(table, expr="integral(sin(x)/x, x, -a, a)", digits=8)
+    assert (found[0].verdict, found[0].evidence) == ("agrees", "converged")
+    assert "so mpmath estimated the value" in found[0].reason
+    assert any("so mpmath estimated the value" in note for note in found.notes)

@@ -64,7 +64,7 @@ class _Outcome:
 def _best(expr: sp.Expr, inputs: Any, digits: int, engine: str) -> tuple[Estimate, bool]:
     """The best estimate to be had, and whether it has all the digits."""
     try:
-        true, complete = estimate(expr, inputs, digits, engine), True
+        true, complete = estimate(expr, inputs, digits, engine, fall_back=True), True
     except PrecisionError as shortfall:
         if shortfall.best is None:
             raise
