@@ -97,6 +97,12 @@ def _first_term_alone(call: sp.Basic, distribution: d.Distribution, role: str) -
         yield _times(chance, getattr(CENTRAL[distribution], role)(x, *degrees)), _is(x, "<=", 0)
 
 
+def _median(call: sp.Basic) -> Iterator[Case]:
+    """A search that narrows a root to a share of its size never arrives at 0."""
+    if isinstance(call, d.t_isf | d.t_ppf):
+        yield 0, _is(call.args[0], "==", d.HALF)
+
+
 def _mean_square(role: str, x: sp.Expr, df: sp.Expr, *lam: sp.Expr) -> sp.Expr:
     """F with df2 infinite is chi-squared over its degrees of freedom."""
     function = getattr(d.NCX2 if lam else d.CHI2, role)
@@ -149,5 +155,6 @@ def with_edge_cases(call: sp.Basic) -> sp.Basic:
         *_point_masses(call, role),
         *_infinite_degrees(call, distribution, role),
         *_first_term_alone(call, distribution, role),
+        *_median(call),
     ]
     return _first_of(cases, call)

@@ -1,6 +1,7 @@
 """The functions of one file: each formula with its guards and its error, and what they call."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import sympy as sp
 
@@ -9,6 +10,7 @@ from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Defined, Integral, Series
 from conecheck.numerics.export import accuracy
 from conecheck.numerics.export import statements as s
+from conecheck.numerics.export.infinities import without_idle_tests
 from conecheck.numerics.export.lowering import Builder
 from conecheck.numerics.export.naming import Names
 from conecheck.numerics.export.propagation import Propagation
@@ -23,13 +25,14 @@ def nodes_of(expr: sp.Basic) -> Iterator[sp.Basic]:
 
 def _inside(x: sp.Symbol, domain: Real | Optional) -> sp.Basic:
     if isinstance(domain, Optional):
-        return s.any_of(_inside(x, domain.of), sp.Eq(x, sp.oo, evaluate=False))
+        domain = replace(domain.of, or_infinity=True)
     tests = domain.limits(x)
     if len(tests) < 2:
         tests.append(sp.Lt(sp.Abs(x), sp.oo, evaluate=False))
     if isinstance(domain, Integer):
         tests.append(sp.Eq(sp.ceiling(x, evaluate=False), x, evaluate=False))
-    return s.all_of(*tests)
+    finite = s.all_of(*tests)
+    return s.any_of(finite, sp.Eq(x, sp.oo, evaluate=False)) if domain.or_infinity else finite
 
 
 def _nonnegative(formula: Formula) -> frozenset[sp.Symbol]:
@@ -73,7 +76,7 @@ class Program:
         return self._defined[function]
 
     def add(self, formula: Formula, name: str, tolerance: float) -> None:
-        expr = with_real_loggammas(formula.working)
+        expr = with_real_loggammas(without_idle_tests(formula))
         rearranged = Rearranger(self.in_doubles, _nonnegative(formula))
         builder = Builder(self, tuple(formula.parameters), rearranged)
         statements, optional = builder.top.statements, []

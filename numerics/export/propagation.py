@@ -27,6 +27,7 @@ from conecheck.derivations.language.nodes import (
 from conecheck.derivations.language.vectors import vector
 from conecheck.numerics.evaluator.logarithms import log_beta, sign_power
 from conecheck.numerics.export import rounding as rules
+from conecheck.numerics.export.infinities import is_test_for_infinity
 from conecheck.numerics.export.language import fraction_of
 from conecheck.numerics.export.peaks import landmarks
 from conecheck.numerics.export.rearranging import Rearranger, sides
@@ -230,7 +231,7 @@ class Propagation:
             parts = tuple(self._leaning(part, side) for part in condition.args)
             joined = all_of if isinstance(condition, sp.And) else any_of
             return condition if parts == condition.args else joined(*parts)
-        if not condition.is_Relational:
+        if not condition.is_Relational or is_test_for_infinity(condition):
             return condition
         left, right = condition.args
         if (error := self.error(left) + self.error(right)) == 0:

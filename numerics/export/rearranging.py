@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from conecheck.derivations.language.distributions import (
+    DISTRIBUTIONS,
     HALF,
     TAILS,
     norm_cdf,
@@ -27,8 +28,7 @@ from conecheck.derivations.language.nodes import (
 )
 from conecheck.numerics.evaluator.logarithms import log_power, through_logarithms
 
-_BY_NAME = {tail.__name__: tail for tail in TAILS}
-_PAIRS = [(f, _BY_NAME[name[:-2] + "cdf"]) for name, f in _BY_NAME.items() if name.endswith("_sf")]
+_PAIRS = [(distribution.sf, distribution.cdf) for distribution in DISTRIBUTIONS]
 COMPLEMENTS = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
 
 
@@ -75,12 +75,27 @@ def _beyond_one(expr: sp.Expr) -> sp.Expr | None:
     return None
 
 
+def _complement(expr: sp.Expr) -> sp.Expr | None:
+    """1 - expr with no subtraction, for a tail with its guards and its edge cases."""
+    if isinstance(expr, Given) and (inner := _complement(expr.args[0])) is not None:
+        return Given(inner, *expr.args[1:])
+    if isinstance(expr, Piecewise) and _complement(expr.args[-1][0]) is not None:
+        return Piecewise(*((_one_minus(value), condition) for value, condition in expr.args))
+    return COMPLEMENTS[type(expr)](*expr.args) if type(expr) in COMPLEMENTS else None
+
+
+def _one_minus(expr: sp.Expr) -> sp.Expr:
+    if (other := _complement(expr)) is not None:
+        return other
+    return sp.Add(1, sp.Mul(-1, expr, evaluate=False), evaluate=False)
+
+
 def _less_one(expr: sp.Expr) -> sp.Expr | None:
     """expr - 1, for a function that has a form with no subtraction."""
     if isinstance(expr, Given) and (inner := _less_one(expr.args[0])) is not None:
         return Given(inner, *expr.args[1:])
-    if type(expr) in COMPLEMENTS:
-        return -COMPLEMENTS[type(expr)](*expr.args)
+    if (other := _complement(expr)) is not None:
+        return -other
     if isinstance(expr, sp.exp):
         return expm1(expr.args[0], evaluate=False)
     if isinstance(expr, sp.cos):
@@ -179,11 +194,9 @@ def sides(root: Root) -> tuple[sp.Expr, sp.Expr]:
         if x in left.free_symbols:
             return sp.Add(left, -right, evaluate=False), sp.S.Zero
         left, right = right, left
-    tail = left.args[0] if isinstance(left, Given) else left
-    if type(tail) not in COMPLEMENTS:
+    if (other := _complement(left)) is None:
         return left, right
     is_large = sp.Gt(right, HALF, evaluate=False)
-    other = left.xreplace({tail: COMPLEMENTS[type(tail)](*tail.args)})
     return Piecewise((other, is_large), (left, True)), Piecewise(
         (1 - right, is_large), (right, True)
     )
