@@ -75,6 +75,25 @@ PAPERS = {
             "shirahata.significance",
         ),
     ),
+    "classics": Paper(
+        "The tables of Dunnett, Tukey, Williams, Hayter, Bartholomew, and Kodde and Palm",
+        prefixes=(
+            "classics",
+            "dunnett",
+            "tukey",
+            "williams",
+            "hayter",
+            "bartholomew",
+            "kodde_palm",
+        ),
+        modules=(
+            "classics.dunnett",
+            "classics.tukey",
+            "classics.williams",
+            "classics.hayter",
+            "classics.mixtures",
+        ),
+    ),
 }
 
 

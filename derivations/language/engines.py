@@ -76,3 +76,47 @@ class Area(Engine, Form):
     def typeset(self, tex: Callable[[Any], str]) -> str:
         g, p, q = map(tex, self.args)
         return rf"\int_0^1\!\!\int_0^1 \left[{g} \leq 0\right] d{q}\,d{p}"
+
+
+class order_weights(Engine, Node):
+    """order_weights(blocks): `cone_weights` for independent simple orders of so many equal groups.
+
+    They are the coefficients of the product of (x + i)/(1 + i), over i = 1 ... k - 1 for each k.
+    """
+
+    nargs = 1
+    tex = r"\left[x^j\right] \prod_{k \in #1} \prod_{i=1}^{k-1} \frac{x+i}{1+i}"
+
+
+# In these four the Z_i are standard normal, df s^2 is chi-squared, and all are independent.
+
+
+class dunnett_sf(Engine, Node):
+    """dunnett_sf(t, df, sizes, sides): the tail of the largest t against the first group."""
+
+    nargs = 4
+    tex = r"\Pr\left\{\max_i T_i > #1;\ #2, #3, #4\right\}"
+
+
+class range_sf(Engine, Node):
+    """range_sf(q, df, k): the tail of (max Z_i - min Z_i)/s."""
+
+    nargs = 3
+    tex = r"\Pr\left\{\max_{i, j \leq #3} (Z_j - Z_i) > #1\, s_{#2}\right\}"
+
+
+class williams_sf(Engine, Node):
+    """williams_sf(t, df, k): the tail of max_j ((Z_1 + ... + Z_j)/j - Z_0)/(s sqrt 2)."""
+
+    nargs = 3
+    tex = (
+        r"\Pr\left\{\max_{j \leq #3} \frac{Z_1 + \cdots + Z_j}{j} - Z_0"
+        r" > \sqrt{2}\, #1\, s_{#2}\right\}"
+    )
+
+
+class hayter_sf(Engine, Node):
+    """hayter_sf(h, df, k): the tail of the largest (Z_j - Z_i)/s with i < j."""
+
+    nargs = 3
+    tex = r"\Pr\left\{\max_{i < j \leq #3} (Z_j - Z_i) > #1\, s_{#2}\right\}"

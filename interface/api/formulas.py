@@ -2,13 +2,14 @@
 
 import traceback
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, replace
 from functools import cache, cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from mpmath import mpf
 
@@ -16,6 +17,7 @@ from conecheck.api import describing
 from conecheck.derivations import catalogue
 from conecheck.derivations.language import formula as record
 from conecheck.derivations.language import printing
+from conecheck.derivations.language.domains import Covariance, Vector
 from conecheck.derivations.language.errors import AccuracyWarning, InputError, PrecisionError
 from conecheck.derivations.language.guards import guarded
 from conecheck.numerics import arguments, evaluate, solutions
@@ -189,13 +191,45 @@ class Formula(record.Formula):
         found = simulate(self.id, arguments.bind(self, given), draws, seed)
         return as_lists(deep(lambda part: part.vouched(DEFAULT_DIGITS), found))
 
+    def vectorized(self) -> Callable[..., np.ndarray]:
+        """The formula as a function in float64 that broadcasts over arrays.
+
+        It is quick, and nothing vouches for its digits.
+
+        Returns
+        -------
+        callable
+            It takes the formula's parameters, and gives an array.
+
+        Examples
+        --------
+        >>> import conecheck
+        >>> critical = conecheck.formula("tukey.critical").vectorized()
+        >>> critical(k=[2, 3, 4], df=20, alpha=0.05).round(3)
+        array([2.95 , 3.578, 3.958])
+        """
+        whole: set[int | str] = set()
+        for position, (symbol, domain) in enumerate(self.parameters.items()):
+            if isinstance(domain, Vector | Covariance):
+                whole |= {position, symbol.name}
+
+        def one(*args: Any, **given: Any) -> Any:
+            return evaluate.approximate(
+                self.working, arguments.bind(self, self._named(args, given))
+            )
+
+        return np.vectorize(one, otypes=[float], excluded=whole)
+
+    def _named(self, args: Any, given: dict[str, Any]) -> dict[str, Any]:
+        if len(args) > len(self.names) or set(self.names[: len(args)]) & set(given):
+            raise InputError(f"{self.id} takes {', '.join(self.names)}, each once")
+        return dict(zip(self.names, args, strict=False)) | given
+
     def _estimate(
         self, args: Any, given: dict[str, Any], digits: int | None, engine: str, verbatim: int
     ) -> Any:
         digits = evaluate.check_digits(DEFAULT_DIGITS if digits is None else digits)
-        if len(args) > len(self.names) or set(self.names[: len(args)]) & set(given):
-            raise InputError(f"{self.id} takes {', '.join(self.names)}, each once")
-        values = arguments.bind(self, dict(zip(self.names, args, strict=False)) | given)
+        values = arguments.bind(self, self._named(args, given))
         expr = chosen(self, verbatim)
         found = evaluate.estimate(expr, values, digits, engine)
         notes = self._other_solutions(expr, values)

@@ -3,7 +3,8 @@
 They import SciPy only where they use it, since it is slow to load.
 """
 
-from conecheck.numerics.engines import liu_band, shirahata_areas, sign_flips
+from conecheck.numerics.engines import equal_orders, liu_band, shirahata_areas, sign_flips
 from conecheck.numerics.engines.cone import power, weights
+from conecheck.numerics.engines.studentized import nodes
 
-__all__ = ["liu_band", "power", "shirahata_areas", "sign_flips", "weights"]
+__all__ = ["equal_orders", "liu_band", "nodes", "power", "shirahata_areas", "sign_flips", "weights"]

@@ -164,7 +164,9 @@ def claim(
         settings = {"examples": examples, **options}
         ranges = {} if over is None else over
         id = "" if is_formula else name
-        DECLARED.append(Declaration(function, id, ranges, tuple(ids.split()), settings))
+        DECLARED.append(
+            Declaration(function, id, ranges, tuple(dict.fromkeys(ids.split())), settings)
+        )
         return function
 
     return declare

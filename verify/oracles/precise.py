@@ -177,6 +177,42 @@ def size3(rho12: Real, rho13: Real, rho23: Real, m: int, f: Real) -> Real:
     )
 
 
+def _fans(df: Real, *fans: tuple[Real, int]) -> Real:
+    """With two dimensions, the largest comparison is a projection on one edge in each of some fans.
+
+    A fan is the threshold in that edge's unit, and its angle from the edge in degrees.
+    """
+
+    def fan(threshold: Real, degrees: int) -> Real:
+        return mp.quad(
+            lambda a: (1 + (threshold / mp.cos(a)) ** 2 / df) ** (-mp.mpf(df) / 2),
+            [0, mp.pi * degrees / 180],
+        )
+
+    return mp.fsum(fan(*one) for one in fans) / (2 * mp.pi)
+
+
+def dunnett(k: int, df: Real, t: Real, sides: int) -> Real:
+    """For k = 2. The two comparisons are 60 degrees apart."""
+    outward = 90 if sides == 1 else 60
+    return 2 * sides * _fans(df, (t, 30), (t, outward))
+
+
+def tukey(k: int, df: Real, q: Real) -> Real:
+    """For k = 3: a hexagon."""
+    return 12 * _fans(df, (q / mp.sqrt(2), 30))
+
+
+def williams(k: int, df: Real, t: Real) -> Real:
+    """For k = 2. The mean of both doses is the projection of the top one's comparison."""
+    return _fans(df, (t, 90), (t, 30), (2 * t / mp.sqrt(3), 90))
+
+
+def hayter(k: int, df: Real, h: Real) -> Real:
+    """For k = 3: three of the hexagon's edges."""
+    return 2 * _fans(df, *((h / mp.sqrt(2), angle) for angle in (30, 30, 90)))
+
+
 # Each oracle, with changes to its formula's example that make the points to compare at.
 PRECISE: dict[str, tuple[Callable[..., Real], tuple[str, ...]]] = {
     "hillier.size2": (size2, ("", "rho=-0.9 m=4 f=6")),
@@ -191,4 +227,8 @@ PRECISE: dict[str, tuple[Callable[..., Real], tuple[str, ...]]] = {
     "shirahata.spherical_density": (shirahata.spherical_density, ("", "m=3 y=[0.1,0.2,-0.6]")),
     "shirahata.f_density": (shirahata.f_density, ("", "n=[2,9] f=[4] sigma=[2,1]")),
     "shirahata.shares_density": (shirahata.shares_density, ("", "n=[2,4,6,3] w=[0.1,0.4,0.8]")),
+    "dunnett.pvalue": (dunnett, ("k=2 sides=1", "k=2 df=100000 t=9 sides=2")),
+    "tukey.pvalue": (tukey, ("k=3", "k=3 df=4 q=1000")),
+    "williams.pvalue": (williams, ("k=2", "k=2 df=6 t=0.01")),
+    "hayter.pvalue": (hayter, ("df=30",)),
 }

@@ -1,0 +1,1 @@
+"""The one-sided and order-restricted tables that laboratories use every day."""
