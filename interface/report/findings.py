@@ -74,9 +74,10 @@ def brief(value: str | None, printed: str) -> str:
         return "?"
     context = Context(prec=Printed(printed).digits + 3, Emax=MAX_EMAX, Emin=MIN_EMIN)
     try:
-        return format(context.create_decimal(value), "g") + "%" * printed.endswith("%")
+        shown = format(context.create_decimal(value), "g")
     except (InvalidOperation, ArithmeticError):
         return value
+    return f"{shown}%" if printed.endswith("%") else shown
 
 
 def brief_level(cell: Cell) -> str:
@@ -100,17 +101,14 @@ def cost(cell: Cell) -> list[str]:
 
 def location(cell: Cell, with_block: bool = True) -> str:
     """The cell's inputs in a line."""
-    words = [
-        f"“{cell.inputs[key]}”"
-        for key in ("block", "label")[not with_block :]
-        if key in cell.inputs
-    ]
-    values = (
-        f"{key} = {x}" for key, x in cell.inputs.items() if key not in ("block", "label", "column")
-    )
-    return ", ".join(
-        [*words, *values, *(f"column {x}" for key, x in cell.inputs.items() if key == "column")]
-    )
+    quoted = ("block", "label") if with_block else ("label",)
+    words = [f"“{cell.inputs[key]}”" for key in quoted if key in cell.inputs]
+    for key, value in cell.inputs.items():
+        if key not in ("block", "label", "column"):
+            words.append(f"{key} = {value}")
+    if "column" in cell.inputs:
+        words.append(f"column {cell.inputs['column']}")
+    return ", ".join(words)
 
 
 def remarks(cell: Cell) -> list[str]:

@@ -95,5 +95,7 @@ def formulas(parts: Sequence[Audited]) -> str:
             if not calls:
                 sides = (printing.latex(parse.expression(side)) for side in recipe.sides())
                 own[" = ".join(sides)] = str(recipe.formula)
-    expressions = f"<h3>Expressions in the tables</h3>{_lines(list(own.items()))}" * bool(own)
-    return "".join(map(_formula, used.values())) + expressions
+    html = "".join(map(_formula, used.values()))
+    if own:
+        html += f"<h3>Expressions in the tables</h3>{_lines(list(own.items()))}"
+    return html

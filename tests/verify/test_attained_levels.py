@@ -11,8 +11,7 @@ from mpmath import mp, mpf
 from scipy import stats
 
 import conecheck
-from conecheck.declare import Integer, Integral, Real, Root, chi2_sf
-from conecheck.derivations.language.distributions import t_pdf
+from conecheck.declare import Integer, Real, Root, chi2_sf
 
 T = stats.t(10).sf(1.7)
 CHI2 = stats.chi2(10)
@@ -40,7 +39,9 @@ def cell(printed, **how):
         ("chi2_cdf(c, df) = alpha", "3.50", CHI2.cdf(3.5), "0.05"),
         ("chi2_sf(c, df) = 0.95", "4.50", CHI2.cdf(4.5), "0.05"),
         ("exp(-c/2) = alpha", "6.50", math.exp(-3.25), "0.05"),
+        ("integral(t_pdf(x, df), x, -c, c) = 0.95", "1.700", 2 * T, "0.05"),
         ("cone.pvalue([[1]], c) = 0.05", "4.00", stats.norm.sf(2), "0.05"),
+        ("cone.pvalue([[1]], c, df) = alpha", "0.500", stats.t(10).sf(10**0.5), "0.05"),
         ("t_isf(alpha, df)", "1.700", T, "0.05"),
         ("t_isf(alpha, df)", "-1.812", stats.t(10).sf(-1.812), "0.05"),
         ("t_isf(alpha, df)", "181.2", stats.t(10).sf(181.2), "0.05"),
@@ -92,6 +93,12 @@ def test_nothing_else_is_called_a_level(expr, printed):
     assert (found.attained, found.nominal, found.liberal) == (None, None, None)
 
 
+def test_a_vector_called_alpha_is_no_level():
+    table, vector = pd.DataFrame({"printed": ["0.50"]}), {"alpha": [0.1, 0.2]}
+    (found,) = conecheck.audit(table, expr="c = dot(alpha, alpha)", solve="c", set=vector, jobs=1)
+    assert (found.verdict, found.attained) == ("differs", None)
+
+
 def test_a_scale_is_undone_and_every_digit_is_right():
     found = cell("450%", expr="t_sf(c, 1) = alpha", solve="c", scale="sqrt(2)", digits=40)
     with mp.workdps(60):
@@ -103,13 +110,6 @@ def test_a_formula_of_ones_own():
     root = Root(chi2_sf(c, df), alpha, c, 0, sp.oo)
     own = conecheck.Formula("own", sp.sqrt(root / df), {df: Integer(1, 99), alpha: Real(0, 1)})
     assert float(cell("1.500", formula=own).attained) == pytest.approx(CHI2.sf(22.5), rel=1e-12)
-
-
-def test_an_integral_of_a_density():
-    c, x, df, alpha = sp.symbols("c x df alpha")
-    root = Root(Integral(t_pdf(x, df), x, -c, c), 1 - alpha, c, 0, sp.oo)
-    own = conecheck.Formula("own", root, {df: Integer(1, 99), alpha: Real(0, 1)})
-    assert float(cell("1.700", formula=own, digits=8).attained) == pytest.approx(2 * T, rel=1e-7)
 
 
 def test_every_report_says_what_the_error_costs():

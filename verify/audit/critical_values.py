@@ -4,11 +4,13 @@ No formula is listed. A critical value is a monotone, algebraic function of the 
 a tail has a given probability. What cannot be shown to be that is taken to be something else.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 import sympy as sp
@@ -41,6 +43,7 @@ MOST_NAMED = 0.5  # The largest level that is believed, if it has such a name.
 MOST_UNNAMED = 0.25
 CALLED_CRITICAL = re.compile("critical|reject|bound|quantile|percent", re.IGNORECASE)
 REACHES = (30, 10_000)  # How many times farther out a tail is asked to have fallen away.
+HALVINGS = 16
 STEPS = 2.0 ** np.arange(-12, 12, 1 / 4)
 X, LEVEL = sp.Dummy("x"), sp.Dummy("level")
 
@@ -154,6 +157,8 @@ def _with_level(sides: list[sp.Expr], inputs: Inputs) -> tuple[tuple[sp.Expr, sp
         raise NotCritical
     terms = [term.free_symbols for side in sides for term in sp.Add.make_args(side)]
     for alpha in (symbol for symbol in inputs if symbol.name in LEVEL_NAMES):
+        if isinstance(inputs[alpha], tuple):
+            continue
         with_alpha = [symbols for symbols in terms if alpha in symbols]
         is_apart = with_alpha and not any(X in symbols for symbols in with_alpha)
         if is_apart and 0 < approximate(alpha, inputs) <= MOST_NAMED:
@@ -174,8 +179,8 @@ def _with_level(sides: list[sp.Expr], inputs: Inputs) -> tuple[tuple[sp.Expr, sp
 def _is_monotone(value: CriticalValue) -> bool:
     low, high = (approximate(limit, value.inputs) for limit in value.limits)
     grid = np.sort(np.concatenate([path(STEPS) for path in paths(low, high)]))
-    steps = np.diff(over_arrays(value.shown, {**value.inputs, X: grid}))
-    return bool((steps > 0).all() or (steps < 0).all())
+    shown = over_arrays(value.shown, {**value.inputs, X: grid})
+    return bool((shown[1:] > shown[:-1]).all() or (shown[1:] < shown[:-1]).all())
 
 
 def _invertible(value: CriticalValue, root: Root) -> CriticalValue:
@@ -224,6 +229,29 @@ def recognised(recipe: Recipe) -> CriticalValue:
     return _invertible(CriticalValue(shown, sides, (low, high), nominal, inputs), root)
 
 
+def _gaps(value: CriticalValue, x: float) -> np.ndarray:
+    """The first side less the second, at a level of 0 and at a tenth of the nominal one."""
+    left, right = value.sides
+    gap = sp.Add(left, sp.Mul(-1, right, evaluate=False), evaluate=False)
+    levels = np.array([0, approximate(value.nominal, value.inputs) / 10])
+    return over_arrays(gap, {**value.inputs, X: np.float64(x), LEVEL: levels})
+
+
+def _farthest_gaps(value: CriticalValue, start: float, far: float) -> np.ndarray:
+    """At the far point or, if the tail's domain ends before it, next to that end."""
+    with suppress(InputError):
+        return _gaps(value, far)
+    for _ in range(HALVINGS):
+        middle = (start + far) / 2
+        try:
+            _gaps(value, middle)
+        except InputError:
+            far = middle
+        else:
+            start = middle
+    return _gaps(value, start)
+
+
 def falls_away(value: CriticalValue, start: float) -> bool:
     """Whether the level sinks towards 0 as X goes from the start to a limit, as a tail's does.
 
@@ -232,16 +260,13 @@ def falls_away(value: CriticalValue, start: float) -> bool:
     low, high = sorted(approximate(limit, value.inputs) for limit in value.limits)
     ends = [high, low] if start >= 0 else [low, high]
     is_known = any(use for side in value.sides for use in _uses(side))
-    levels = np.array([0, approximate(value.nominal, value.inputs) / 10])
-    for end in ends if is_known else ends[:1]:
-        for reach in REACHES:
+    for end, reach in product(ends if is_known else ends[:1], REACHES):
+        if math.isinf(end):
+            far = math.copysign(max(abs(start), 1) * reach, end)
+        else:
             far = end + (start - end) / reach
-            if np.isinf(end):
-                far = np.sign(end) * max(abs(start), 1) * reach
-            at = {**value.inputs, X: np.float64(far), LEVEL: levels}
-            with suppress(InputError, PrecisionError):
-                left, right = (over_arrays(side, at) for side in value.sides)
-                at_zero, at_a_tenth = left - right
-                if abs(at_zero) < 1e-12 or np.sign(at_zero) * np.sign(at_a_tenth) < 0:
-                    return True
+        with suppress(PrecisionError):
+            at_zero, at_a_tenth = _farthest_gaps(value, start, far)
+            if abs(at_zero) < 1e-12 or np.sign(at_zero) * np.sign(at_a_tenth) < 0:
+                return True
     return False

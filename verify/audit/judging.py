@@ -179,10 +179,10 @@ def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cel
     def described(outcome: _Outcome) -> dict[str, Any]:
         true = outcome.true
         return {
-            "value": true and true.text(digits),
-            "error": true and true.error_text(digits),
+            "value": true.text(digits) if true else None,
+            "error": true.error_text(digits) if true else None,
             "verdict": verdicts.with_noise(outcome.verdict, outcome.fit, family),
-            "evidence": true and true.evidence,
+            "evidence": true.evidence if true else None,
         }
 
     cells = []

@@ -20,7 +20,9 @@ def _ball(x: Fraction) -> arb:
 
 
 def _by_distance(units: Fraction | arb) -> str:
-    return "agrees" if 2 * units <= 1 else "last-digit" if units <= 1 else "differs"
+    if 2 * units <= 1:
+        return "agrees"
+    return "last-digit" if units <= 1 else "differs"
 
 
 def by_rounding(printed: Printed, true: Estimate) -> tuple[str, str]:

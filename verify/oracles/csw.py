@@ -44,8 +44,10 @@ def finite(df: float | None) -> float | None:
     "cone.pvalue", also=(*ZERO, *EQUALITIES, {"df": np.inf}, {"t": 0.4, "df": 5, "r": 1, "V": TWO})
 )
 def pvalue(V: Array, t: float, df: float | None = None, r: int = 0) -> float:
+    if t == 0:
+        return 1
     df = finite(df)
-    return 1 if t == 0 else null_tail(V, df, r)(t if df is None else t / (1 - t))
+    return null_tail(V, df, r)(t if df is None else t / (1 - t))
 
 
 @oracle("cone.critical", points=6, also=({"df": 7}, *EQUALITIES, {"df": 7, "r": 1, "V": TWO}))

@@ -109,7 +109,8 @@ def _table(field: Field, V: np.ndarray, theta: np.ndarray, P: Families, known: b
     lam = pull.dot(theta)
     if not arb(lam) < 1001:
         raise Unsettled("the noncentrality is not known to be at most 1000")
-    n, left_out = _length(arb(lam), len(V), field.bits - 8 * (field is not FLOAT64))
+    bits = field.bits if field is FLOAT64 else field.bits - 8
+    n, left_out = _length(arb(lam), len(V), bits)
     if n << len(V) > MAX_COEFFICIENTS[field.dtype]:
         raise InputError(
             f"this power needs {n} terms for each of 2^{len(V)} faces, which is too many. "
