@@ -186,6 +186,7 @@ def audit(
     page: Choice | None = None,
     table: Choice | None = None,
     panel: Choice | None = None,
+    printed: str | None = None,
 ) -> Audit:
     """Compute every cell of printed tables, and judge what was printed.
 
@@ -231,6 +232,8 @@ def audit(
     page, table, panel : int, str or sequence of int, optional
         Which pages of a PDF file, which of a file's tables, and which panels of a table to read.
         They count from 1, and "2-4" is a range.
+    printed : str, optional
+        In a list of cases, the heading of the printed values, if it is not "printed".
 
     Returns
     -------
@@ -265,6 +268,7 @@ def audit(
         "header_row": header_row,
         "leading_digits": leading_digits,
         "panel": _listed(panel),
+        "printed": printed,
     }
     place = {"page": _listed(page) or "", "table": _listed(table) or ""}
     settings = Settings(

@@ -11,7 +11,7 @@ from conecheck.cli.parser import command, reading
 
 REPORTS = ("html", "csv", "latex")
 PASSED_ON = ("digits", "engine", "jobs", "formula", "expr", "solve", "between", "across", "scale")
-LAYOUT = ("down", "header_row", "leading_digits", "page", "table", "panel")
+LAYOUT = ("down", "header_row", "leading_digits", "page", "table", "panel", "printed")
 
 
 def declare(group: Any) -> None:
@@ -43,6 +43,7 @@ def declare(group: Any) -> None:
     add("--scale", metavar="FACTOR", help="the table prints the value times this")
     add("--draws", type=int, metavar="N", help="the table was simulated with N draws a cell")
     add = parser.add_argument_group("its layout").add_argument
+    add("--printed", metavar="HEADING", help="the column of values in a list (default: printed)")
     add("--across", metavar="NAME", help="read a grid whose columns are values of NAME")
     add("--down", metavar="NAME", help="the rows are values of NAME, whatever the corner says")
     add("--header-row", metavar="ROW", help="the number or label of the header's row to use")

@@ -79,7 +79,7 @@ def find_delimiter(data: bytes) -> str:
         count = max(widths.values())
         if delimiter == " ":
             return count / SAMPLE / 2 if widths.total() > len(rows) / 2 else 0
-        if delimiter != "\t" and _stands_only_in_prose(lines, delimiter):
+        if _stands_only_in_prose(lines, delimiter):
             return 0
         if delimiter != ",":
             return widths.total() + count

@@ -30,7 +30,9 @@ def _pages(table: Found) -> str:
 
 def _description(table: Found) -> str:
     first = next(" ".join(row.cells).strip() for row in table.rows if row.cells)
-    text = repr(shorten(table.caption or first, 50))
+    level = [row for row in table.rows[: lines.LEAD_IN] if lines.states_a_value(row)][:1]
+    words = dict.fromkeys([table.caption or first, *(" ".join(row.cells) for row in level)])
+    text = " ".join(f"'{shorten(part, 40)}'" for part in words)
     return f"{_pages(table)}, {text}" if table.pages else text
 
 
@@ -67,10 +69,8 @@ def _split(sheet: Sheet, table: str) -> list[Sheet]:
 def _which(found: list[Found], number: int) -> str:
     table = found[number - 1]
     rows = [row.number for row in table.rows if row.cells]
-    return (
-        f"table {number} of {len(found)} was read ({_description(table)}), "
-        f"in rows {rows[0]} to {rows[-1]}"
-    )
+    which = f"table {number} of {len(found)}" if len(found) > 1 else "its one table"
+    return f"{which} was read ({_description(table)}), in rows {rows[0]} to {rows[-1]}"
 
 
 def _sheet(name: str, found: list[Found], number: int, options: Options) -> Sheet:

@@ -9,7 +9,7 @@ from conecheck.reading.rows import Row, clean
 
 CAPTION = re.compile(r"[#\s]*(table|tabelle|tableau|tabla|tab\.|appendix)(?!\w)", re.I)
 RULING = re.compile(r"[|│║]|[-=_+─═━┼|]{4,}")
-LEAD_IN = 6  # Lines above a table's first numbers that may belong to it.
+LEAD_IN = 8  # Lines above a table's first numbers that may belong to it.
 
 
 class Word(NamedTuple):
@@ -96,6 +96,11 @@ def _has_a_row(table: Sequence[Row]) -> bool:
     """One line of numbers may be a sentence, unless it has nothing else."""
     numeric = [row for row in table if is_numeric(row)]
     return len(numeric) > 1 or (len(table) > 1 and all(map(is_figure, numeric[0].cells)))
+
+
+def states_a_value(row: Row) -> bool:
+    """Whether a line of text says something like `α = 0.05` or `5% points`."""
+    return not is_numeric(row) and bool(re.search(r"=\s?[.\d]|\d\s?%", " ".join(row.cells)))
 
 
 def caption_of(table: Sequence[Row]) -> str:

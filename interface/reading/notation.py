@@ -23,7 +23,7 @@ POWER_IN_BRACKETS = re.compile(r"\(([-−+]?\s?\d{1,3})\)\s?(\d[.·][\d ]+)")
 FOOTNOTE = re.compile(r"(?<=[\d%])\s?(?:\^?[*∗†‡§]+|\^[a-z]|[ᵃ-ᵍ]|\[\w{1,2}\])$")
 SUBSCRIPTED = re.compile(
     r"(?P<symbol>(?:χ|chi|X)\^?2|[^\W\d_]+?)[\s_.(\[<≤]*?"
-    r"(?P<number>0?[.,]\d+|(?<=[\s_(\[])\d+(?:\.\d+)?|\d+(?:\.\d+)?\s?%)[)\]]?",
+    r"(?P<number>0?[.,]\d+|\d+(?:\.\d+)?\s?%)[)\]]?",
     re.I,
 )
 

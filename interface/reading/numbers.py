@@ -7,6 +7,7 @@ from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.numerics.inputs.parse import tidy
 
 NUMERAL = re.compile(r"([+-]?)\s?(\d[\d.,' ’]*|[.,]\d+)((?:[eE][+-]?\d+)?\s?%?)")
+PLAIN = re.compile(r"-?(?:(?P<grouped>[1-9]\d{0,2}\.\d{3})|\d+(?:\.\d+)?)", re.ASCII)
 MARKS = {".": ",", ",": "."}  # Each decimal mark, with the mark that then groups thousands.
 UNCOMPUTED = " has no stored value"  # It follows the text of such a formula in a workbook.
 
@@ -22,6 +23,9 @@ def _reading(body: str, mark: str) -> str | None:
 
 def _readings(cell: str) -> dict[str, str]:
     """The number under each decimal mark that it allows."""
+    if plain := PLAIN.fullmatch(cell):  # Most cells are, and need none of the work below.
+        may_be_grouped = plain["grouped"] or "." not in cell
+        return {".": cell, ",": cell.replace(".", "")} if may_be_grouped else {".": cell}
     found = NUMERAL.fullmatch(tidy(cell.replace("·", ".")).removeprefix("'"))
     if not found:
         return {}

@@ -39,6 +39,7 @@ class Sheet:
         self.blanks = [row.number for row in self.rows if row.written and not row.cells]
         self.rows = [row for row in self.rows if row.cells]
         cells = (cell for row in self.rows[:HEAD] for cell in row.cells)
+        cells = (cell for cell in cells if not cell.endswith(","))  # That is punctuation.
         self.style = Style(cells, self.delimiter, self.options.decimal)
 
     def where(self, number: int, column: str) -> str:

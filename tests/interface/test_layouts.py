@@ -4,8 +4,10 @@ from fractions import Fraction
 
 import pandas as pd
 import pytest
+import sympy as sp
 
 import conecheck
+from conecheck.derivations.language.domains import Vector
 from conecheck.numerics.inputs import parse
 from conecheck.reading import documents, tables
 from conecheck.reading.directives import Settings
@@ -15,6 +17,7 @@ T = {"formula": "t_sf(c, df) = alpha", "solve": "c", "across": "alpha"}
 T_CELLS = ["10 0.05 1.812", "10 0.025 2.228", "30 0.05 1.697", "30 0.025 2.042"]
 T_BODY = "10,1.812,2.228\n30,1.697,2.042\n"
 SPACED = T_BODY.replace(",", " ")
+VECTOR = conecheck.Formula("mine.one", sp.S.One, {sp.Symbol("mu"): Vector()})
 THREE = {"formula": "df + alpha + k", "across": "k"}
 THREE_CELLS = [
     *("5 0.05 2 2.44", "5 0.05 3 2.68", "5 0.01 2 3.90", "5 0.01 3 4.21"),
@@ -27,7 +30,7 @@ def read(write):
     """The table in a text, with nothing computed."""
 
     def table(text, fixed=None, table="", **given):
-        settings = Settings({(key, ""): str(value) for key, value in given.items()}, fixed or {})
+        settings = Settings({(key, ""): value for key, value in given.items()}, fixed or {})
         return tables.table(documents.read(write(text), Options(), table=table), "t", settings)
 
     return table
@@ -112,6 +115,11 @@ T_TABLES = {
     "One-sided,95%,97.5%\nTwo-sided,90%,95%\n",
     "confidence at the foot": f"df .05 .025\n{SPACED}90% 95%\nConfidence level C\n",
     "an empty column": " ,p,0.05,0.025\n,B,90%,95%\n10,,1.812,2.228\n30,,1.697,2.042\n",
+    "two rows in one": f"df,0.10 (0.05),0.05 (0.025)\n{T_BODY}",
+    "header at the foot": f"Degrees of freedom,t\n{T_BODY}p (probability),0.05,0.025\n",
+    "a title at the side": ",,0.05,0.025\n"
+    + T_BODY.replace("10,", "Degrees of freedom,10,").replace("30,", "Degrees of freedom,30,"),
+    "a tab in the caption": f"Table 3.\tPoints\ndf 0.05 0.025\n{SPACED}See pp. 146, 147, 150\n",
     "markdown": "Some text\n\n| df \\ α | 0.05 | 0.025 |\n|--|--|--|\n| **10** | 1.812 | 2.228 |\n"
     "| 30 | 1.697 | 2.042 |\n",
 }
@@ -140,6 +148,8 @@ THREE_TABLES = {
     "6,2.34,3.61,2.56,3.88\n",
     "captions": "Table 1: α = 0.05\ndf 2 3\n5 2.44 2.68\n6 2.34 2.56\n\n"
     "Table 2: α = 0.01\ndf 2 3\n5 3.90 4.21\n6 3.61 3.88\n",
+    "percentage points": "Upper 5% points\n\\ k 2 3\nν \\\n5 2.44 2.68\n6 2.34 2.56\n"
+    "1% significance level\n\\ k 2 3\nν \\\n5 3.90 4.21\n6 3.61 3.88\n",
     "subheadings": "df,2,3\nα = .05\n5,2.44,2.68\n6,2.34,2.56\nα = .01\n5,3.90,4.21\n6,3.61,3.88\n",
 }
 
@@ -208,8 +218,8 @@ def test_panels_that_differ_only_in_their_captions(read):
     text = f"Upper points\ndf .05 .025\n{SPACED}Other points\ndf .05 .025\n10 1.1 2.2\n30 3.3 4.4\n"
     with pytest.raises(conecheck.InputError, match=r"--panel N .*2: from row 7.*Other points"):
         read(text, **T)
-    assert cells(read(text, **T, panel=1)) == expected(T_CELLS)
-    assert read(text, **T, panel=2).entries[0].printed.text == "1.1"
+    assert cells(read(text, **T, panel="1")) == expected(T_CELLS)
+    assert read(text, **T, panel="2").entries[0].printed.text == "1.1"
 
 
 def test_one_of_the_tables_in_a_text(read):
@@ -224,10 +234,13 @@ def test_one_of_the_tables_in_a_text(read):
     [
         (f"df,0.05,0.025\n,0.3,0.2\n{T_BODY}", T, "row 1 .* or row 2 .* --header-row"),
         (T_TABLES["one-sided first"], {"formula": "df*alpha", "across": "alpha"}, "--header-row"),
-        (T_TABLES["one-sided first"], T | {"header_row": 3}, "not in the header"),
+        (T_TABLES["one-sided first"], T | {"header_row": "3"}, "not in the header"),
         (f"n-1,0.05,0.025\n{T_BODY}", T | {"formula": "t_sf(c, n - 1) = alpha"}, "--down n"),
         (f",2,3\n{T_BODY}", THREE, "alpha, df; .* --down"),
         (THREE_TABLES["pandas"].replace("df,,,,", ""), THREE, "alpha may name this row"),
+        (",One-tailed,,Two-tailed\ndf,.05,.01,.10,.02\n10,1.8,2.7,1.8,2.7\n", T, "2: .*Two-tailed"),
+        ("df,1\n3,10.13\n,34.12\n4,7.71\n,21.20\n", T, "every second row has no label"),
+        (f"df,five,two\n{T_BODY}", T, "'two' is not a value of alpha"),
         (f"1,0.05,0.025\n{T_BODY}", T, "--down"),
         (THREE_TABLES["captions"], THREE | {"fixed": {"alpha": "0.05"}}, "given twice"),
         (f"For α = 0.05 and 0.01\ndf,2,3\n{T_BODY}", THREE, "no column for alpha"),
@@ -242,7 +255,7 @@ def test_one_of_the_tables_in_a_text(read):
         (f"df,0.05,0.025\n{T_BODY}", T | {"down": "dff"}, "did you mean df"),
         (f"df,0.05,0.025\n{T_BODY}", T | {"panel": "2"}, "no panel 2"),
     ],
-    ids=range(19),
+    ids=range(22),
 )
 def test_a_layout_in_doubt_is_refused_for_its_cause(read, text, given, phrase):
     with pytest.raises(conecheck.InputError, match=phrase):
@@ -306,6 +319,16 @@ def test_lists(read):
     assert cells(table) == expected(T_CELLS[::2]) and "'ν' is read as df" in said(table)
     table = read("sizes,printed\n2 3,5.088\n(2; 2; 4),7.1\n", formula="max(n)", down="n")
     assert [entry.inputs["n"] for entry in table.entries] == ["[2,3]", "[2,2,4]"]
+
+
+def test_a_list_with_its_own_heading(read):
+    table = read("z,Φ(z),z,Φ(z)\n0.0,.5000,1.0,.8413\n", formula="norm_cdf(z)", printed="Φ(z)")
+    assert cells(table, "z") == expected(["0 .5000", "1 .8413"])
+
+
+def test_a_list_of_vectors(read):
+    table = read("mu,printed\n2 100,1.0\n3,1.0\n", formula=VECTOR)
+    assert [entry.inputs["mu"] for entry in table.entries] == ["[2,100]", "[3]"]
 
 
 def test_the_reading_is_told_everywhere(cli, write, tmp_path):

@@ -36,8 +36,11 @@ def _panels(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Panel
     if lists.is_list(sheet, rows, parameters):
         found = lists.panels(sheet, rows, parameters)
     else:
-        if (count := sum(max(len(row.cells) - 1, 1) for row in rows)) > 3 * MAX_CELLS:
-            _check_size(sheet, count)
+        # A grid that is well past the limit is refused before its layout is worked out.
+        labels = max(len(parameters.open) - 1, 1)
+        count = sum(max(len(row.cells) - labels, 1) for row in rows)
+        if count > 1.1 * MAX_CELLS:
+            raise InputError(f"{sheet.name} has about {count} cells; the limit is {MAX_CELLS}")
         found = grids.panels(sheet, rows, parameters)
     found = [panel for panel in found if panel.rows]
     if not (asked := parameters.settings.get("panel")):
@@ -53,12 +56,12 @@ def _check_distinct(readers: Sequence[Reader], entries: Sequence[list[Entry]]) -
     if len(readers) == 1 or not parameters.across or parameters.settings.get("panel"):
         return
     seen: set[tuple[object, ...]] = set()
-    for own in entries:
+    for reader, own in zip(readers, entries, strict=True):
         points = {tuple(parse.number(x) or x for x in e.inputs.values()) for e in own}
-        if 2 * len(points & seen) > len(points):
-            listed = choices.listing([_description(reader.panel) for reader in readers])
+        if 2 * len(points & seen) > len(points) or reader.panel.is_apart:
+            listed = choices.listing([_description(other.panel) for other in readers])
             raise InputError(
-                f"{sheet.name} has panels with the same rows and columns; choose with --panel N "
+                f"{sheet.name} has panels that tabulate different things; choose with --panel N "
                 f"({listed})"
             )
         seen |= points

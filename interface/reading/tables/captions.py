@@ -1,4 +1,4 @@
-"""The values that the text above a grid gives to parameters, as `α = 0.05` does."""
+"""The values that the text above a grid gives to parameters, as in `α = 0.05` or `5% points`."""
 
 import re
 
@@ -8,6 +8,10 @@ from conecheck.reading.tables.parameters import Parameters
 STATEMENT = re.compile(
     r"(?<![\w.*/−–-])(?<![−–-] )([^\W\d][\w.]*)\s*=\s*"
     r"(∞|inf\w*|[-−]?(?:\d*[.,·])?\d+\s?%?)(?!\w|[.,·]\d|\s*(?:[,/]|and|or|to)\s*[.\d])"
+)
+PERCENT = re.compile(
+    r"(?<![\w.,])(?<!and )(?<!or )(?<!, )([1-4]?\d(?:\.\d+)? ?%) (?:significance )?(?:level|point)",
+    re.I,
 )
 
 
@@ -20,5 +24,8 @@ def stated(texts: list[str], parameters: Parameters) -> dict[str, list[str]]:
             name = parameters.name_in(spelling)
             if name in parameters.known and name != parameters.across and notation.is_figure(value):
                 own.setdefault(str(name), []).append(value.strip())
+        if "alpha" in parameters.known and parameters.across != "alpha" and "alpha" not in own:
+            for level in PERCENT.findall(text):
+                own.setdefault("alpha", []).append(level)
         found |= own
     return found

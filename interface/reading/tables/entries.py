@@ -102,7 +102,11 @@ class Reader:
         heading = notation.heading(cell)
         if heading and not heading.symbol and (not heading.name or meant(heading.name, [name])):
             cell = heading.number
-        if number := notation.infinity(cell) or self.sheet.number(cell, self.marks[c], where):
+        marks = self.marks[c]
+        if self.panel.across and not marks and re.fullmatch(r"\d+,000", cell):
+            marks = self.sheet.style.seen  # A grid has one decimal mark throughout.
+            self.sheet.notes.append(f"{where}: {cell} is read with the table's decimal mark")
+        if number := notation.infinity(cell) or self.sheet.number(cell, marks, where):
             return number
         if listed and " " in cell:
             return _vector(listed[1])

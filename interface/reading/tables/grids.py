@@ -4,14 +4,15 @@ from dataclasses import replace
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.numerics.inputs import parse
-from conecheck.reading import notation, sheets
-from conecheck.reading.numbers import evidence
+from conecheck.reading import lines, notation, sheets
+from conecheck.reading.numbers import Style, evidence
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.tables import (
     captions,
     headers,
     lists,
+    preparing,
     sections,
     spacing,
     sums,
@@ -25,16 +26,20 @@ from conecheck.reading.tables.sections import Section
 
 
 def _header(sheet: Sheet, rows: list[Row], parameters: Parameters) -> Row:
-    """The likeliest header of a table that may not be a grid at all."""
-    header, _ = sheets.find_header(Sheet(sheet.name, []), rows, parameters.known)
-    above = [row for row in rows if row.number < header.number and sheets.are_numbers(row.cells)]
-    if not above or not sheets.are_numbers(header.cells):
-        return header
-    if sums.increments([header.cells[0]], list(above[-1].cells)):
-        return Row(above[-1].number, ("", *above[-1].cells))
+    """The first row of numbers, unless the table looks more like a list."""
+    likely = lists.likely_header(sheet, rows, parameters.known)
+    numeric = (row for row in rows if lines.is_numeric(row) or row == likely)
+    first, below = next(numeric, likely), next(numeric, None)
+    if first == likely and below and not sections.headings(first, parameters):
+        is_list = len(first.cells) == len(below.cells) and notation.is_figure(below.cells[0])
+        return first if is_list else below
+    if not sheets.are_numbers(first.cells) or not below or len(first.cells) >= len(below.cells):
+        return first
+    if sums.increments([below.cells[0]], list(first.cells)):
+        return Row(first.number, ("", *first.cells))
     raise InputError(
-        f"{sheet.name}, row {above[-1].number}: the header has fewer cells than the rows under "
-        "it; for a grid with a blank corner, use --across NAME"
+        f"{sheet.name}, row {first.number}: the header has fewer cells than the rows under it; "
+        "for a grid with a blank corner, use --across NAME"
     )
 
 
@@ -86,7 +91,11 @@ def panels(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Panel]
     found: list[Panel] = []
     every = [captions.stated([sheet.caption], parameters)]
     before = Section()
-    for section in sections.sort(sheet, rows, parameters):
+    parts = sections.sort(sheet, preparing.with_header_on_top(sheet, rows, parameters), parameters)
+    # The numbers in a caption say nothing of the table's decimal mark.
+    cells = {cell for part in parts for row in part.heads + part.rows for cell in row.cells}
+    sheet.style = Style(cells, sheet.delimiter, sheet.options.decimal)
+    for section in parts:
         texts = [" ".join(filter(None, row.cells)) for row in section.texts]
         every.append(every[-1] | captions.stated(texts, parameters))
         for row, text in zip(section.texts, texts, strict=True):

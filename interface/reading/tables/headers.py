@@ -1,5 +1,6 @@
 """The values that the numbers of a grid's header give to the name that is read across."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +13,7 @@ from conecheck.reading.numbers import evidence
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.tables import levels
-from conecheck.reading.tables.levels import CUMULATIVE, ONE_SIDED, Sense
+from conecheck.reading.tables.levels import CUMULATIVE, ONE_SIDED, TWO_SIDED, Sense
 from conecheck.reading.tables.parameters import Parameters
 from conecheck.reading.tables.sections import Section, headings, label_of
 
@@ -139,7 +140,15 @@ class Chooser:
                 f"the header says {shorten(head.title)!r}, but the formula's {self.across} is the "
                 f"{self.wanted.name}; its numbers are taken as they stand"
             )
+        elif is_high and self.wanted in (ONE_SIDED, TWO_SIDED) and self._is_symmetric():
+            self._say(
+                f"the headings are all above 1/2, as confidence levels are, but the formula's "
+                f"{self.across} is the {self.wanted.name}; they are taken as they stand"
+            )
         return head.values
+
+    def _is_symmetric(self) -> bool:
+        return bool(re.search(r"\b(t|norm)_", str(self.parameters.recipe.formula)))
 
     def _from_several(self, heads: Sequence[Head]) -> tuple[Head, dict[int, str]]:
         named = [x for x in heads if self.across in (x.name, self.parameters.name_in(x.label))]

@@ -39,7 +39,7 @@ SENSES = (ONE_SIDED, TWO_SIDED, CUMULATIVE, CENTRAL)
 LABELS = {
     r"\b(one|1|single|upper|right)[-–\s]?(tail|side)|\(1\)": (ONE_SIDED, CUMULATIVE),
     r"\b(two|2|both|double)[-–\s]?(tail|side)|\(2\)|^2\s?(α|alpha|q|p)$": (TWO_SIDED, CENTRAL),
-    r"\bcum": (CUMULATIVE,),
+    r"\bcum|less than|to the left": (CUMULATIVE,),
     r"\bconf|\bc\.?[il]\b": (CUMULATIVE, CENTRAL),
 }
 

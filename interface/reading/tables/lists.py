@@ -1,6 +1,8 @@
 """A table whose header is all names: a column `printed`, or a column for each formula."""
 
-from conecheck.derivations.language.errors import InputError, shorten
+from collections.abc import Collection
+
+from conecheck.derivations.language.errors import InputError, shorten, unknown
 from conecheck.inference.models.names import fold, match
 from conecheck.reading import lines, sheets
 from conecheck.reading.directives import PER_CELL
@@ -10,30 +12,43 @@ from conecheck.reading.tables.panels import Column, Panel
 from conecheck.reading.tables.parameters import Parameters
 
 
+def likely_header(sheet: Sheet, rows: list[Row], names: Collection[str]) -> Row:
+    """The header that a list would have. Nothing is noted, since this may be a grid."""
+    return sheets.find_header(Sheet(sheet.name, [], delimiter=sheet.delimiter), rows, names)[0]
+
+
 def is_list(sheet: Sheet, rows: list[Row], parameters: Parameters) -> bool:
+    if parameters.settings.get("printed"):
+        if parameters.across:
+            raise InputError("--printed is for a list of values and --across for a grid; give one")
+        return True
     if parameters.across:
         return parameters.across == "formula"
-    header, _ = sheets.find_header(sheet, rows, {*parameters.known, "printed", *PER_CELL})
+    header = likely_header(sheet, rows, {*parameters.known, "printed", *PER_CELL})
     return any(match(cell, ["printed"]) for cell in header.cells)
 
 
 def no_column_printed(sheet: Sheet, header: Row) -> InputError:
     return InputError(
         f"{sheet.name} has no column 'printed' (it has {shorten(', '.join(header.cells))}); "
-        "for a grid, use --across NAME"
+        "name it with --printed HEADING or, for a grid, use --across NAME"
     )
 
 
 def _names(sheet: Sheet, header: Row, parameters: Parameters) -> list[str]:
     expected = {*parameters.known, "printed", *PER_CELL}
     names = [match(cell, expected) or cell for cell in header.cells]
+    if heading := parameters.settings.get("printed"):
+        if not any(match(cell, [heading]) for cell in header.cells):
+            raise unknown(f"column of {sheet.name}:", heading, header.cells)
+        names = ["printed" if match(cell, [heading]) else cell for cell in names]
     exact = set(names)
     for c, cell in enumerate(header.cells):
         if c < len(parameters.down) and names[c] != "printed":
             names[c] = parameters.down[c]
         elif (name := parameters.name_in(cell)) and name not in exact:
             names[c] = name
-        if fold(names[c]) != fold(cell):
+        if fold(names[c]) not in (fold(cell), "printed"):
             sheet.notes.append(f"{sheet.name}: the column {cell!r} is read as {names[c]}")
     return names
 
@@ -65,7 +80,8 @@ def _is_text(sheet: Sheet, row: Row) -> bool:
 
 
 def panels(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Panel]:
-    header, below = sheets.find_header(sheet, rows, {*parameters.known, "printed", *PER_CELL})
+    printed = parameters.settings.get("printed") or "printed"
+    header, below = sheets.find_header(sheet, rows, {*parameters.known, printed, *PER_CELL})
     body = [
         Row(batch.first, tuple(cell for (cell,) in batch.columns))
         for batch in sheets.body(sheet, header, _without_captions(sheet, header, below))

@@ -1,10 +1,12 @@
 """Which parameter each row of a header gives, and each column of labels."""
 
+from dataclasses import replace
+
 from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference.models.names import fold
 from conecheck.numerics.inputs import parse
 from conecheck.reading.directives import PER_CELL
-from conecheck.reading.numbers import evidence
+from conecheck.reading.numbers import evidence, is_numeral
 from conecheck.reading.rows import Row
 from conecheck.reading.tables import (
     headers,
@@ -28,7 +30,7 @@ class Grid:
         self.sheet, self.parameters = chooser.sheet, chooser.parameters
         self.across, self.caption = self.parameters.across, caption
         self.section = spacing.placed(self.sheet, written, self.parameters)
-        self.rows = self.section.rows
+        self.rows, self.texts = self.section.rows, written.texts
         self.heads = headers.read(self.sheet, self.section, written, self.parameters)
         self.finest = max(reversed(self.heads), key=lambda head: len(head.values))
         self.places = self._value_places()
@@ -175,7 +177,9 @@ class Grid:
 
     def _labels(self, c: int) -> list[str]:
         cells = [row.cells[c] for row in self.rows if row.cells[c] not in DITTO]
-        return headers.plain_numbers(self.sheet, cells, self.sheet.name)
+        marks = evidence(cells) or self.sheet.style.seen
+        where = f"{self.sheet.name}, column {c + 1}"
+        return [self.sheet.number(cell, marks, where) or cell for cell in cells]
 
     def _addend(self) -> str:
         """The name of the labels that the columns add to, as in the normal table."""
@@ -218,7 +222,7 @@ class Grid:
             if name and name != self.across and (has_text_above or fold(corner) != fold(name)):
                 headed = f"headed '{shorten(corner, 30)}'" if corner else "with no heading"
                 said.append(f"column {c + 1}, {headed}, gives {name}")
-            elif not name and corner not in PER_CELL and evidence(x.cells[c] for x in self.rows):
+            elif not name and corner not in PER_CELL and self._holds_numbers(c):
                 self.sheet.notes.append(
                     f"{self.sheet.where(self.head.row.number, str(c + 1))}: {shorten(corner)!r} is "
                     f"not a value of {self.across}, so the numbers under it were taken as labels "
@@ -228,6 +232,10 @@ class Grid:
             self._say(f"row {self.head.row.number} gives {self.across}, and {', and '.join(said)}")
         if len(self.sides) > 1:
             self._say(f"{len(self.sides)} panels stand side by side")
+
+    def _holds_numbers(self, c: int) -> bool:
+        cells = [row.cells[c] for row in self.rows]
+        return any(map(is_numeral, cells)) and not stubs.counts_rows(cells)
 
     def _column(self, c: int) -> Column:
         values = {name: layer[c] for name, layer in self.layers.items()}
@@ -255,17 +263,20 @@ class Grid:
                     self._say(f"each label in column {c + 1} stands in the middle of its rows")
         header, found = Row(self.head.row.number, tuple(cells)), []
         for labels, places in self.sides:
-            columns = [self._column(c) for c in places]
-            for group in sections.repeats([column.heading for column in columns]):
-                found.append(
-                    Panel(
-                        header,
-                        self.rows,
-                        dict(zip(labels, names, strict=False)),
-                        {places[at]: columns[at] for at in group},
-                        self.across,
-                        self.addend,
-                        self.caption,
-                    )
-                )
+            stubs.check_labelled(self.sheet, self.rows, labels)
+            named = dict(zip(labels, names, strict=False))
+            whole = Panel(header, self.rows, named, {}, self.across, self.addend, self.caption)
+            found += self._divided(whole, {c: self._column(c) for c in places})
         return found
+
+    def _divided(self, whole: Panel, columns: dict[int, Column]) -> list[Panel]:
+        """Columns that share their labels may still be several panels."""
+        keys = {c: column.key for c, column in columns.items()}
+        if sided := sides.by_sidedness(self.texts, keys):
+            return [
+                replace(whole, columns={c: columns[c] for c in group}, caption=title, is_apart=True)
+                for title, group in sided
+            ]
+        pairs = list(columns.items())
+        groups = sections.repeats([column.heading for column in columns.values()])
+        return [replace(whole, columns=dict(pairs[x.start : x.stop])) for x in groups]

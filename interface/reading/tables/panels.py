@@ -25,7 +25,8 @@ class Panel:
 
     `stubs` are the columns that label the rows, each with its name. `header` has the text that
     messages call a column by. `addend` names the stub that a column's value is added to, as in the
-    normal table, where that value is of the name `across`.
+    normal table, where that value is of the name `across`. A panel `is_apart` if it tabulates
+    something other than its neighbours do.
     """
 
     header: Row
@@ -35,6 +36,7 @@ class Panel:
     across: str = ""
     addend: str = ""
     caption: str = ""
+    is_apart: bool = False
 
     @property
     def places(self) -> list[int]:

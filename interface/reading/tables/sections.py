@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from conecheck.derivations.language.errors import InputError
+from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference.models.names import fold, means_missing
 from conecheck.numerics.inputs import parse
 from conecheck.reading import lines, notation, sheets
@@ -18,6 +18,7 @@ from conecheck.reading.tables.parameters import Parameters, meant
 from conecheck.verify.audit.cells import NAME
 
 PROSE = re.compile(r"(table|page|appendix|sources?|notes?)\b", re.I)
+NUMBERED = re.compile(r"([^\W\d]+) ?(\d+)")  # As in k2.
 NORMAL = re.compile(r"z\*?|normal|large", re.I)  # What tables of t call their last row.
 
 
@@ -43,10 +44,9 @@ def headings(row: Row, parameters: Parameters) -> dict[int, Heading]:
     for c, cell in enumerate(row.cells):
         if cell[:1].isalpha() and parameters.name_in(cell):
             continue
-        numbered = re.fullmatch(r"([^\W\d]+)(\d+)", cell)
         if heading := notation.heading(cell):
             found[c] = heading
-        elif numbered and meant(numbered[1], [parameters.across]):
+        elif (numbered := NUMBERED.fullmatch(cell)) and meant(numbered[1], [parameters.across]):
             found[c] = Heading(numbered[2], numbered[1])
     return found
 
@@ -121,6 +121,8 @@ class _Sorter:
         if PROSE.match(label) and (self.is_spaced or len(numbers) < 2 or ":" in label):
             return True
         if self.is_spaced:
+            if self._heads and self.needs_stubs and sheets.is_note([label]):
+                return not any(re.search(r"[.,·]\d", x.number) for x in numbers.values())
             return not lines.is_numeric(row) and len(cells) > 2
         return self.needs_stubs and sheets.is_note([label]) and len(numbers) < 2
 
@@ -205,9 +207,11 @@ class _Sorter:
             return False
         section, label = self.sections[-1], label_of(row, self.parameters)
         in_header = bool(section.heads) and not section.rows
-        if self._is_title(row, label):
-            return True
         stubs = [cell for cell in self._stubs(row, following) if cell]
+        if self._is_title(row, label) and (
+            self.is_spaced or not any(map(notation.is_figure, stubs))
+        ):
+            return True
         if any(map(self._is_stub, stubs)):
             return False
         if stubs:
@@ -215,23 +219,17 @@ class _Sorter:
         return (in_header and self.needs_stubs) or self._is_like_a_head(row, following)
 
 
-def _below_stray_numbers(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Row]:
-    """A header may be a comment, as numpy.savetxt writes it, or have a stray row above it."""
-    if not any(not row.is_comment for row in rows) or not parameters.known:
-        return rows
-    quiet = Sheet(sheet.name, [], delimiter=sheet.delimiter)
-    header, below = sheets.find_header(quiet, rows, parameters.known)
-    *above, written = rows[: len(rows) - len(below)]
-    if not any(parameters.name_in(cell) for cell in header.cells):
-        return rows
-    if not headings(header, parameters):
-        return rows
-    stray = [x for x in above if sheets.are_numbers(x.cells) and x.cells[0]]
-    if len(stray) > 1 or any(len(row.cells) < len(header.cells) for row in stray):
-        return rows
-    sheet.notes += [f"{sheet.name}, row {x.number}: above the header, and skipped" for x in stray]
-    kept = written if written.cells == header.cells else header
-    return [*(row for row in above if row not in stray), kept, *below]
+def _check_first_head(sheet: Sheet, section: Section, parameters: Parameters) -> None:
+    """Under headings that cannot be read, the first row of the body would pass for a header."""
+    if not section.heads or not section.texts or not notation.is_figure(section.heads[0].cells[0]):
+        return
+    head, text = section.heads[0], section.texts[-1]
+    is_full = all(len(row.cells) <= len(head.cells) for row in section.rows)
+    if is_full and text.number < head.number and len(text.cells) == len(head.cells) > 1:
+        raise InputError(
+            f"{sheet.where(text.number, str(len(text.cells)))}: {shorten(text.cells[-1])!r} is not "
+            f"a value of {parameters.across}, and the header has no values of it"
+        )
 
 
 def _merged(sections: list[Section]) -> list[Section]:
@@ -253,13 +251,13 @@ def _merged(sections: list[Section]) -> list[Section]:
 
 def sort(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Section]:
     """The sections that have a body. One with no heads goes on under those before it."""
-    rows = _below_stray_numbers(sheet, rows, parameters)
     sorter = _Sorter(sheet, parameters)
     following: list[Row | None] = [None]
     for row in reversed(rows):
         following.append(row if len(headings(row, parameters)) > 1 else following[-1])
     for row, below in zip(rows, reversed(following[:-1]), strict=True):
         sorter.add(row, below)
+    _check_first_head(sheet, sorter.sections[0], parameters)
     *sections, last = sorter.sections
     if last.rows:
         return _merged([*sections, last])

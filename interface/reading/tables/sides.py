@@ -1,14 +1,18 @@
 """The panels that stand side by side in a grid, each with its own labels."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference.models.names import fold
+from conecheck.numerics.inputs import parse
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.tables.parameters import Parameters
+
+SIDED = re.compile(r"\b(?:one|two|[12])[- ]?(?:tail|side)\w*", re.I)
 
 
 class Side(NamedTuple):
@@ -16,6 +20,28 @@ class Side(NamedTuple):
 
     labels: list[int]
     values: list[int]
+
+
+def by_sidedness(texts: Sequence[Row], values: dict[int, str]) -> list[tuple[str, list[int]]]:
+    """The columns under each title, where one line says `One-tailed` and also `Two-tailed`.
+
+    The levels under one title run one way.
+    """
+    for row in texts:
+        titles = SIDED.findall(" ".join(row.cells))
+        if len({title.lower() for title in titles}) > 1:
+            break
+    else:
+        return []
+    groups: list[list[int]] = []
+    for c in values:
+        levels = [parse.number(values[at]) or 0 for at in (*(groups[-1] if groups else ()), c)]
+        is_monotone = levels in (sorted(set(levels)), sorted(set(levels), reverse=True))
+        if groups and is_monotone:
+            groups[-1].append(c)
+        else:
+            groups.append([c])
+    return list(zip(titles, groups, strict=True)) if len(groups) == len(titles) else []
 
 
 def _stray(sheet: Sheet, header: Row, row: Row, c: int, is_again: bool, across: str) -> InputError:

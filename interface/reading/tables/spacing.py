@@ -91,7 +91,7 @@ def _body(sheet: Sheet, rows: list[Row], width: int, stubs: int) -> list[Row]:
     for row in rows:
         blanks = [""] * (width - len(row.cells))
         padded, spaced = [*row.cells, *blanks], _by_position(row, columns)
-        if not blanks or len(row.written) >= width:
+        if not blanks or len(row.written) >= width or sheet.shown:
             cells = padded
         elif spaced and spaced != padded:
             cells = spaced

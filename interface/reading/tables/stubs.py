@@ -65,6 +65,16 @@ def check_inferred(sheet: Sheet, corner: str, name: str) -> None:
         )
 
 
+def check_labelled(sheet: Sheet, rows: Sequence[Row], labels: Sequence[int]) -> None:
+    """Tables of F print a second level under each row, with no label to say so."""
+    is_bare = [not any(row.cells[c] for c in labels) for row in rows]
+    if labels and len(rows) > 3 and is_bare == [False, True] * (len(rows) // 2):
+        raise InputError(
+            f"{sheet.name}, row {rows[1].number}: every second row has no label, and may be at "
+            "another level; add a column that says what differs"
+        )
+
+
 def centred(rows: list[Row], c: int) -> list[Row] | None:
     """The rows, if labels stand in the middle of equal groups, with each moved to the top."""
     at = [r for r, row in enumerate(rows) if row.cells[c]]

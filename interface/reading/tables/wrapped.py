@@ -39,7 +39,7 @@ def unwrapped(sheet: Sheet, rows: list[Row]) -> list[Row]:
     if len(numeric) < 3 or any(len(row.cells) > 1 for row in rows[numeric[0] : numeric[-1] + 1]):
         return rows
     start, end = numeric[0], numeric[-1] + 1
-    if end - start > len(numeric):
+    if end - start > len(numeric) or sheet.shown:
         return rows
     texts = [
         heading.number for row in rows[start:end] if (heading := notation.heading(row.cells[0]))
