@@ -49,7 +49,7 @@ def _is_latex(data: bytes) -> bool:
 
 def _split(sheet: Sheet, table: str) -> list[Sheet]:
     """The chosen tables of a text file or a workbook, each with the directives at the top."""
-    runs = lines.tables(sheet.rows)
+    runs = [part for run in lines.tables(sheet.rows) for part in lines.parted_at_headers(run)]
     found = [Found(rows, lines.caption_of(rows)) for rows in runs] or [Found(sheet.rows)]
     numbers = choices.chosen(sheet.name, "table", table, [_description(t) for t in found])
     if len(found) == 1:

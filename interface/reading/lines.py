@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from conecheck.inference.models.names import means_missing
 from conecheck.reading.notation import heading, is_figure
 from conecheck.reading.rows import Row, clean
 
@@ -51,10 +52,17 @@ def is_numeric(row: Row) -> bool:
     cells = [cell for cell in row.cells if cell]
     if len(cells) < 2 or CAPTION.match(cells[0]):
         return False
+    if is_figure(cells[0]) and all(is_figure(cell) or means_missing(cell) for cell in cells):
+        return True
     numbers = [heading(cell) is not None for cell in cells]
     if is_figure(cells[0]) and is_figure(cells[-1]):
         return 2 * sum(numbers) >= len(cells)
     return sum(numbers) > 1 and (2 * sum(numbers) > len(cells) or all(numbers[-2:]))
+
+
+def _is_misprinted(row: Row, above: Row) -> bool:
+    """A row with a letter among its digits must not pass for the text under a table."""
+    return len(row.cells) == len(above.cells) and all(re.search(r"\d", x) for x in row.cells)
 
 
 def _parts_tables(table: Sequence[Row], text: Sequence[Row]) -> bool:
@@ -79,6 +87,9 @@ def tables(rows: Iterable[Row]) -> list[list[Row]]:
     found: list[list[Row]] = []
     text: list[Row] = []
     for row in rows:
+        if found and not text and _is_misprinted(row, found[-1][-1]):
+            found[-1].append(row)
+            continue
         if not is_numeric(row):
             if row.cells:
                 text.append(row)
@@ -101,6 +112,30 @@ def _has_a_row(table: Sequence[Row]) -> bool:
 def states_a_value(row: Row) -> bool:
     """Whether a line of text says something like `α = 0.05` or `5% points`."""
     return not is_numeric(row) and bool(re.search(r"=\s?[.\d]|\d\s?%", " ".join(row.cells)))
+
+
+def is_header(row: Row) -> bool:
+    return is_numeric(row) and not is_figure(row.cells[0])
+
+
+def parted_at_headers(table: list[Row]) -> list[list[Row]]:
+    """A run of lines as several tables, where a header that is new follows a body."""
+    parts: list[list[Row]] = [[]]
+    waiting: list[Row] = []  # What has come since the last row of a body.
+    headers: set[tuple[str, ...]] = set()
+    for row in table:
+        if not is_numeric(row) or is_header(row):
+            waiting.append(row)
+            continue
+        own = {other.cells for other in waiting if is_header(other)}
+        if own - headers and sum(map(is_numeric, parts[-1])) > len(headers) + 1:
+            parts.append([])
+            headers.clear()
+        headers |= own
+        parts[-1] += [*waiting, row]
+        waiting = []
+    parts[-1] += waiting
+    return parts
 
 
 def caption_of(table: Sequence[Row]) -> str:

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import pdfplumber
@@ -137,8 +138,15 @@ def _width(rows: Sequence[Row]) -> int:
 
 def _continues(before: Found, rows: list[Row], page: int) -> bool:
     """Whether the first table of a page is the rest of the last one before."""
-    captions = [" ".join(row.cells) for row in rows if lines.CAPTION.match(row.cells[0])]
-    if any(not re.search("cont", text, re.I) and text != before.caption for text in captions):
+    earlier = {row.cells for row in before.rows}
+    top = list(takewhile(lambda row: lines.is_header(row) or not lines.is_numeric(row), rows))
+    new = [row for row in top if row.cells not in earlier and not row.cells[0].isdigit()]
+    if any(map(lines.is_header, new)):
+        return False
+    # Over a bare body, text that is no caption is a running head.
+    has_header = any(map(lines.is_header, top))
+    titles = [row for row in new if has_header or lines.CAPTION.match(row.cells[0])]
+    if titles and not any(re.search(r"\bcont", " ".join(row.cells), re.I) for row in titles):
         return False
     return before.pages[-1] == page - 1 and _width(before.rows) == _width(rows)
 
@@ -188,7 +196,7 @@ def tables(name: str, data: bytes, wanted: Sequence[int]) -> tuple[list[Found], 
             page, where = pdf.pages[number - 1], f"{name}, page {number}"
             rows = _rows(where, page)
             has_text = has_text or bool(rows)
-            on_page = lines.tables(rows)
+            on_page = [part for run in lines.tables(rows) for part in lines.parted_at_headers(run)]
             if _is_scan(page) and on_page:
                 notes.append(f"{where} is a scan; its text may hold errors of recognition")
             elif page.images and not on_page:

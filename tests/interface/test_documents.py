@@ -173,6 +173,13 @@ def test_superscripts_and_subscripts_in_a_pdf(read):
     assert read(pdf("df t<sub>.05</sub>", "1 0.0<super>4</super>393")) == ["1 .05 0.0000393"]
 
 
+def test_the_last_row_of_a_pdf_is_not_taken_for_text(read):
+    rows = [["df", ".1", ".2", ".3"], ["1", "1.1", "1.2", "1.3"], ["2", "2.1", "—", "—"]]
+    assert read(pdf(Table(rows)))[-1] == "2 .1 2.1"
+    with pytest.raises(conecheck.InputError, match="l' is not a number"):
+        read(pdf(Table([["df", ".1"], ["1", "1.1"], ["2", "2.l"]])))
+
+
 def test_a_list_in_a_pdf(read):
     content = pdf("Table 1. Values", Table([["x", "printed"], ["1", "2.0"], ["2", "4.0"]]), PROSE)
     assert read(content, {"formula": "2*x"}) == ["1 2.0", "2 4.0"]
@@ -214,6 +221,16 @@ def test_a_page_is_chosen(cli, read, write):
     cli("audit", write(content), *T_WORDS, "--page", 3).refused("no page 3")
     cli("audit", write(content), *T_WORDS, "--page", "0").refused("numbers from 1")
     cli("audit", write("df,1\n1,1\n"), *T_WORDS, "--page", 1).refused("is for PDF files")
+
+
+@pytest.mark.parametrize(
+    "between", [[], [PageBreak()], [PageBreak(), "Other points"]], ids=range(3)
+)
+def test_a_new_header_starts_a_new_table_in_a_pdf(read, between):
+    content = pdf(Table(OTHER_ROWS), *between, Table(T_ROWS))
+    with pytest.raises(conecheck.InputError, match="2 tables"):
+        read(content)
+    assert read(content, table="2") == T_CELLS
 
 
 def picture(kind):

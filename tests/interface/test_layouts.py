@@ -209,6 +209,17 @@ def test_the_columns_give_the_name_that_is_left(read, corner):
     assert cells(table) == expected(T_CELLS) and "taken to give alpha" in said(table)
 
 
+@pytest.mark.parametrize("line", ["# 20,1.725,2.086", "See the text", "20,abc,def"])
+def test_a_line_in_the_body_is_never_dropped_in_silence(read, line):
+    text = "df,0.05,0.025\n" + T_BODY.replace("30,", f"{line}\n30,")
+    if line[0].isdigit():
+        with pytest.raises(conecheck.InputError, match="row 3"):
+            read(text, **T)
+    else:
+        table = read(text, **T)
+        assert cells(table) == expected(T_CELLS) and "row 3: taken as text" in said(table)
+
+
 def test_a_triangle_is_read_by_its_spacing(read):
     table = read("n    1    2\n1       0.5\n2  0.3  0.4\n", formula="n + k", across="k")
     assert cells(table, "n k") == expected(["1 2 0.5", "2 1 0.3", "2 2 0.4"])

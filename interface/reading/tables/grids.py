@@ -5,14 +5,14 @@ from dataclasses import replace
 from conecheck.derivations.language.errors import InputError
 from conecheck.numerics.inputs import parse
 from conecheck.reading import lines, notation, sheets
-from conecheck.reading.numbers import Style, evidence
+from conecheck.reading.numbers import Style, is_numeral
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.tables import (
     captions,
     headers,
     lists,
-    preparing,
+    odd_headers,
     sections,
     spacing,
     sums,
@@ -91,7 +91,8 @@ def panels(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Panel]
     found: list[Panel] = []
     every = [captions.stated([sheet.caption], parameters)]
     before = Section()
-    parts = sections.sort(sheet, preparing.with_header_on_top(sheet, rows, parameters), parameters)
+    rows = odd_headers.with_header_on_top(sheet, rows, parameters)
+    parts = sections.sort(sheet, rows, parameters)
     # The numbers in a caption say nothing of the table's decimal mark.
     cells = {cell for part in parts for row in part.heads + part.rows for cell in row.cells}
     sheet.style = Style(cells, sheet.delimiter, sheet.options.decimal)
@@ -99,8 +100,8 @@ def panels(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Panel]
         texts = [" ".join(filter(None, row.cells)) for row in section.texts]
         every.append(every[-1] | captions.stated(texts, parameters))
         for row, text in zip(section.texts, texts, strict=True):
-            is_new = before.rows and all(row.cells != other.cells for other in before.texts)
-            is_text = not row.is_comment or evidence(text.replace(",", " ").split())
+            is_new = bool(before.rows) and all(row.cells != other.cells for other in before.texts)
+            is_text = not row.is_comment or any(map(is_numeral, row.written[1:]))
             if is_new and is_text and not captions.stated([text], parameters):
                 sheet.notes.append(f"{sheet.name}, row {row.number}: taken as text, and skipped")
         has_text_above = not found and any(not row.is_comment for row in section.texts)

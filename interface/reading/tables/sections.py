@@ -175,7 +175,7 @@ class _Sorter:
         if not self.is_spaced:
             first = min(min(headings(head, self.parameters)) for head in self._heads)
             if first or not following or len(row.cells) >= len(following.cells):
-                return row.cells[: max(first, self.needs_stubs)]
+                return row.cells[: max(first, 1 if self.needs_stubs else 0)]
         if not notation.heading(row.cells[0]):
             count = max(len(headings(head, self.parameters)) for head in self._heads)
             return row.cells[: max(len(row.cells) - count, 1)]

@@ -168,7 +168,7 @@ def _check_labels(sheet: Sheet, section: Section, stubs: int, parameters: Parame
     widest = max(section.rows, key=lambda row: len(row.cells))
     words = max(min(headings(head, parameters)) for head in section.heads)
     names = {*parameters.open, *parameters.optional} - {parameters.across}
-    start = int(words > 0 and _has_row_numbers(section.heads[-1], section.rows))
+    start = 1 if words and _has_row_numbers(section.heads[-1], section.rows) else 0
     if sum(map(notation.is_figure, widest.cells[start:stubs])) > max(words, len(names), 1):
         raise InputError(
             f"{sheet.name}, row {widest.number}: {len(widest.cells)} cells are too many for the "

@@ -62,4 +62,5 @@ def unwrapped(sheet: Sheet, rows: list[Row]) -> list[Row]:
         Row(cells[at].number, tuple(" ".join(row.cells) for row in cells[at : at + width]))
         for at in range(0, count, width)
     ]
-    return [*rows[: start - has_corner], *grid, *rows[end:]]
+    above = [row for row in rows[:start] if row is not corner]
+    return [*above, *grid, *rows[end:]]
