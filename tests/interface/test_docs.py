@@ -68,7 +68,9 @@ def test_the_generated_pages_are_current():
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
-def test_notebooks_are_stored_with_outputs_and_run(path, tmp_path):
+def test_notebooks_are_stored_with_outputs_and_run(path, tmp_path, tool):
+    if "Rscript" in path.read_text("utf-8"):
+        tool("Rscript")
     notebook = nbformat.read(path, as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))

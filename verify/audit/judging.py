@@ -247,10 +247,11 @@ def audit(
     for table in tables:
         step = min(max(len(table.entries) // 2, 6), 70) if len(table.entries) > 50 else 2
         batches += [table.entries[at : at + step] for at in range(0, len(table.entries), step)]
-    if jobs is None and sum(map(len, batches)) > MANY_CELLS:
-        jobs = -1
+    is_long = sum(map(len, batches)) > MANY_CELLS
     results: list[list[_Outcome]] = []
-    for batch in parallel.run(partial(_judge_all, digits=digits, engine=engine), batches, jobs):
+    for batch in parallel.run(
+        partial(_judge_all, digits=digits, engine=engine), batches, jobs, is_long
+    ):
         results += batch
         progress(len(batch))
     remaining = iter(results)
