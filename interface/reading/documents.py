@@ -89,7 +89,7 @@ def read(
     source: str | PathLike[str], options: Options, page: str = "", table: str = ""
 ) -> list[Sheet]:
     """A sheet for each table that is chosen. Where there is only one, no choice is needed."""
-    name, data = sources.read_bytes(source, MAX_BYTES)
+    name, data = sources.read_any(source, MAX_BYTES)
     pages = choices.numbers("--page", page)
     if re.match(rb"\s*%PDF-", data):
         from conecheck.reading import pdfs  # It is slow to import.
@@ -105,6 +105,7 @@ def read(
         data, notes = sources.to_utf8(name, data, options.encoding)
         found = latex.tables(data.decode())
     else:
+        sources.check_kind(name, data)
         sheet = sheets.from_bytes(name, data, options)
         return _split(sheet, table) if table else [sheet]
 

@@ -65,7 +65,6 @@ def read(source: str | PathLike[str], options: Options, limit: int, whole: bool 
 
 
 def from_bytes(name: str, data: bytes, options: Options, whole: bool = True) -> Sheet:
-    sources.check_kind(name, data)
     if data.startswith(b"PK\x03\x04"):
         found, shown, notes = workbooks.read(name, data, options)
         return Sheet(name, found, Options(decimal=options.decimal), shown=shown, notes=notes)

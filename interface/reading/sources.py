@@ -62,7 +62,7 @@ def _content(name: str, file: BinaryIO, limit: int) -> bytes:
     return data
 
 
-def read_bytes(source: str | PathLike[str], limit: int) -> tuple[str, bytes]:
+def read_any(source: str | PathLike[str], limit: int) -> tuple[str, bytes]:
     """The name and content of a file, or of standard input for "-". Every input is read here."""
     name = "standard input" if source == "-" else str(source)
     if not name or "\0" in name:
@@ -77,6 +77,13 @@ def read_bytes(source: str | PathLike[str], limit: int) -> tuple[str, bytes]:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
     if not data or data.isspace():
         raise InputError(f"{name} is empty")
+    return name, data
+
+
+def read_bytes(source: str | PathLike[str], limit: int) -> tuple[str, bytes]:
+    """As `read_any`, for a file that must be plain text or a workbook."""
+    name, data = read_any(source, limit)
+    check_kind(name, data)
     return name, data
 
 
