@@ -18,7 +18,8 @@ def _reading(body: str, mark: str) -> str | None:
     grouped = re.fullmatch(rf"[1-9]\d{{0,2}}([{MARKS[mark]}' ’]\d{{3}})+", whole)
     if not (grouped or re.fullmatch(r"\d*", whole)) or not re.fullmatch(r"(\d{3} )*\d*", fraction):
         return None
-    return re.sub(r"\D", "", whole) + "." * bool(point) + fraction.replace(" ", "")
+    digits = re.sub(r"\D", "", whole)
+    return f"{digits}.{fraction.replace(' ', '')}" if point else digits
 
 
 def _readings(cell: str) -> dict[str, str]:

@@ -1,0 +1,30 @@
+"""What every kind of `conecheck test` has."""
+
+from argparse import Namespace
+from typing import Any
+
+from conecheck.cli.common import Output
+from conecheck.cli.data_flags import keep_case, keywords
+from conecheck.cli.parser import Parser, command, reading
+
+
+def on_file(group: Any, name: str, summary: str, example: str, model: str | None) -> Parser:
+    parser = command(group, name, run, summary, f"test {name} {example}")
+    parser.add_argument("data", metavar="FILE", help="CSV, TSV or xlsx; - for standard input")
+    if model:
+        parser.add_argument("--model", required=True, help=f'as in "{model}"')
+    reading(parser)
+    keep_case(parser)
+    return parser
+
+
+def simulated(parser: Parser) -> None:
+    parser.add_argument("--simulate", type=int, metavar="DRAWS", help="simulate the cone's weights")
+    parser.add_argument("--seed", type=int, metavar="N", help="of any simulation (default 0)")
+
+
+def run(args: Namespace) -> Output:
+    from conecheck import test
+
+    result = getattr(test, args.kind)(**keywords(args))
+    return Output(repr(result), result.to_dict())
