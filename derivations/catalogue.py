@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from conecheck.derivations.language.errors import unknown
+from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.derivations.language.formula import Formula
 
 
@@ -129,5 +129,8 @@ def formulas() -> dict[str, Formula]:
 def find(id: str) -> Formula:
     paper = paper_of(id)
     if paper is None or id not in formulas_of(paper):
-        raise unknown("formula", id, formulas())
+        error = unknown("formula", id, formulas())
+        if paper is None and "." in id and not own_papers():
+            raise InputError(f"{error} (a formula of your own needs --with FILE.py)")
+        raise error
     return formulas_of(paper)[id]

@@ -145,6 +145,8 @@ def _tables(
         if settings != Settings() or page or table:
             raise InputError(f"{target} is bundled, and says itself how it is to be audited")
         ids = [id for id in ours if target in (id, id.partition(".")[0])]
+        if not ids:
+            raise InputError(f"{target} has no tables; name a file, with --formula")
         found = (sheets.read(ours[id], Options(), documents.MAX_BYTES) for id in ids)
         return [tables.table([sheet], id, settings) for id, sheet in zip(ids, found, strict=True)]
     if hasattr(target, "columns"):
@@ -281,9 +283,7 @@ def audit(
         raise InputError("name the file to audit, or - for standard input")
     options = Options(encoding, decimal, sheet)
     every = (
-        t
-        for target in targets or catalogue.PAPERS
-        for t in _tables(target, settings, options, **place)
+        t for target in targets or bundled() for t in _tables(target, settings, options, **place)
     )
     found: list[Table] = []
     for read in every:

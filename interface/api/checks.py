@@ -44,8 +44,10 @@ class Verification:
     def __contains__(self, item: object) -> bool:
         return any(item in (check, check.id) for check in self.checks)
 
-    def __getitem__(self, id: str) -> CheckResult:
-        return {check.id: check for check in self.checks}[id]
+    def __getitem__(self, key: str | int) -> CheckResult:
+        if isinstance(key, str):
+            return {check.id: check for check in self.checks}[key]
+        return self.checks[key]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -102,7 +102,7 @@ class Formula(record.Formula):
         engine: str = "mpmath",
         verbatim: bool | int = False,
         **given: Any,
-    ) -> mpf | list[Any]:
+    ) -> mpf | Any:
         """The value to so many significant digits, or a PrecisionError.
 
         Parameters
@@ -143,7 +143,7 @@ class Formula(record.Formula):
 
     def certify(
         self, *args: Any, digits: int | None = None, verbatim: bool | int = False, **given: Any
-    ) -> Estimate | list[Any]:
+    ) -> Estimate | Any:
         """An interval that is proved to hold the value, or a PrecisionError.
 
         Parameters
@@ -164,7 +164,7 @@ class Formula(record.Formula):
         """
         return as_lists(proven(self, self._estimate(args, given, digits, "arb", verbatim)))
 
-    def simulate(self, *, draws: int, seed: int = 0, **given: Any) -> Estimate | list[Any]:
+    def simulate(self, *, draws: int, seed: int = 0, **given: Any) -> Estimate | Any:
         """For the `cone.*` formulas: an estimate by simulation.
 
         Parameters

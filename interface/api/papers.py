@@ -1,10 +1,11 @@
 """A paper of one's own: a Python file whose formulas, oracles and claims join the catalogue."""
 
+import ast
 import sys
 import traceback
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from functools import cache, partial
 from inspect import signature
@@ -13,11 +14,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import sympy as sp
+
 from conecheck.api import describing
 from conecheck.api.formulas import Formula, recording
 from conecheck.derivations import catalogue
 from conecheck.derivations.catalogue import PAPERS, Paper
 from conecheck.derivations.language.errors import InputError, PrecisionError, unknown
+from conecheck.derivations.language.nodes import Call
 from conecheck.numerics import arguments
 from conecheck.reading import sources
 from conecheck.verify import parallel
@@ -105,12 +109,31 @@ def _admit(formula: Formula, earlier: dict[str, Formula]) -> None:
     home = catalogue.paper_of(formula.id)
     if formula.id in earlier or (home and formula.id in catalogue.formulas_of(home)):
         raise InputError(f"there is already a formula {formula.id}; give this one another id")
+    for node in sp.preorder_traversal(formula.expr):
+        if isinstance(node, sp.Sum | sp.Product | sp.Integral):
+            name = type(node).__name__
+            raise InputError(f"conecheck cannot evaluate SymPy's {name}; use declare.{name}")
+
+
+def _check_calls(formula: Formula, own: dict[str, Formula]) -> None:
+    for call in formula.expr.atoms(Call):
+        if call.args[0].name not in own:
+            catalogue.find(call.args[0].name)
+
+
+def _give_an_example(formula: Formula) -> None:
     if formula.example:
         arguments.bind(formula, formula.example_inputs())
-        return
-    with suppress(InputError):  # Without a point it can still be evaluated, and `verify` says why.
+    else:
         example = points.spell(next(points.sample(formula, count=1, seed=0)))
         object.__setattr__(formula, "example", example)
+
+
+def _check_comparisons(source: Source) -> None:
+    """A claim that only compares would hold everywhere."""
+    for node in ast.walk(ast.parse(source.text)):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Compare):
+            raise source.fault(node.lineno, "this comparison is neither returned nor asserted")
 
 
 def _check_oracle(oracle: oracles.Oracle, formula: Formula) -> None:
@@ -142,10 +165,13 @@ def _load(source: Source, earlier: tuple[Source, ...]) -> tuple[str, Paper]:
         _taken_from(claims.DECLARED) as declarations,
     ):
         module = _run(source)
+    _check_comparisons(source)
     formulas: dict[str, Formula] = {}
     for formula, stack in made:
         with source.blamed(source.last_line(stack)):
             _admit(formula, formulas)
+            _check_calls(formula, {other.id: other for other, _ in made})
+            _give_an_example(formula)
             catalogue.explain([formula], vars(module))
         describing.document(formula)
         formulas[formula.id] = formula

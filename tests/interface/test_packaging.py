@@ -95,6 +95,7 @@ assert_type(conecheck.check_size(lambda x, rng: rng.random() < x, [0.01], 0.05).
 assert_type(conecheck.check_implementation("kudo.psi1", abs).error, float)
 assert_type(conecheck.export("kudo.psi1", to="c"), str)
 conecheck.strategies.designs(max_columns=3)
+conecheck.formula("kudo.psi1").certify(1, 2).text(20)
 """
 WRONG = [
     "conecheck.audti",

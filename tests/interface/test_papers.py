@@ -46,7 +46,7 @@ class TestTheExample:
         found = cli(*call, "--with", EXAMPLE).json
         true = stats.chi2.sf(3, 1) / 2 + stats.chi2.sf(3, 2) / 4
         assert (float(found["value"]), found["evidence"]) == (pytest.approx(true), "proven")
-        cli(*call).refused("unknown formula")
+        cli(*call).refused("unknown formula", "--with")
 
     def test_its_table_is_audited_in_other_processes(self, cli):
         cells = cli("audit", "orthant", "--with", EXAMPLE, "--jobs", 2, "--json").json["cells"]
@@ -110,6 +110,16 @@ oracle("mine.gap")(lambda x: 1e20 * float(sp.erfc(x / 2**0.5)) / 2)
     assert cli("verify", "mine.gap:definition", "--with", file).code == 0
 
 
+@pytest.mark.parametrize(("factor", "status"), [(1, "failed"), (2, "passed")])
+def test_values_that_are_all_tiny_are_compared_by_their_own_size(cli, paper, factor, status):
+    file = paper(f"""Formula("mine.p", {factor} * norm_sf(x), {{x: Real(7, 12)}})
+oracle("mine.p")(lambda x: float(sp.erfc(x / 2**0.5)))
+""")
+    found = checks(cli("verify", "--with", file, "--mutants", "--jobs", 1, "--json"))
+    assert found["mine.p:definition"]["status"] == status
+    assert "equivalent" not in found["mine.p:mutants"]["detail"]
+
+
 def test_a_mutant_that_the_oracle_misses_fails(cli, paper):
     file = paper("""step = Piecewise((x, x < 8), (x + 1, True))
 Formula("mine.f", step, {x: Real(0, 10)}, example="x = 1")
@@ -162,6 +172,10 @@ Formula("mine.called", 2 * Call("mine.factorial", n), {n: Integer(0, 50)})
         (SQUARE + "@oracle\ndef f(x): ...\n", ["line 5", "names its formula"]),
         (SQUARE + "@claim\ndef f(y): ...\n", ["line 5", "no one formula has"]),
         (SQUARE + "@claim\ndef f(x): ...\n" * 2, ["line 7", "already a claim"]),
+        (SQUARE + "@claim\ndef f(x):\n    x > 2\n", ["line 7", "neither returned nor asserted"]),
+        ('Formula("mine.a", x, {x: Real(0, 1, usual=(2, 3))})\n', ["line 4", "usual"]),
+        ('Formula("mine.a", Call("mine.b", x), {x: Real()})\n', ["line 4", "'mine.b'"]),
+        ('Formula("mine.a", sp.Sum(i, (i, 1, n)), {n: Integer()})\n', ["line 4", "declare.Sum"]),
         ("", ["declares no Formula"]),
     ],
 )
@@ -186,6 +200,10 @@ def test_the_file_is_an_input_and_only_the_flag_runs_it(cli, paper, write, tmp_p
     cli("list", "--with", table).refused("ends in .py")
 
 
+def test_a_paper_with_no_tables_cannot_be_audited(cli, paper):
+    cli("audit", "mine", "--with", paper(SQUARE)).refused("mine has no tables")
+
+
 def test_help_shows_a_formulas_own_parameters():
     with with_paper(EXAMPLE):
         text = pydoc.render_doc(conecheck.formula("orthant.critical"))
@@ -202,6 +220,7 @@ def test_formulas_and_verifications_pickle():
         own = conecheck.formula("orthant.critical")
     assert pickle.loads(pickle.dumps(own))(2, 0.05) == own(2, 0.05)
     found = pickle.loads(pickle.dumps(conecheck.run_checks("dufour.scheffe:definition")))
+    assert found[0] is found["dufour.scheffe:definition"]
     assert "dufour.scheffe:definition" in found and "dufour" not in found
     assert (
         [check.passed for check in found] == [found["dufour.scheffe:definition"].passed] == [True]

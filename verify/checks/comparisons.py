@@ -76,8 +76,19 @@ def _precisely(expr: sp.Expr, values: Inputs) -> Any:
     return deep(float, closest(guarded(expr), values, 15, "mpmath"))
 
 
-def error_of(expr: sp.Expr, entry: Reference, compute: Callable[..., Any] = approximate) -> float:
-    """Absolute up to 1 and relative beyond. It is infinite if the expression has no value."""
+def unit_of(formula: Formula, entries: list[Reference]) -> float:
+    """The size below which errors are absolute: 1, or the largest value of a user's oracle.
+
+    Otherwise any two p-values below the tolerance would agree.
+    """
+    largest = max((np.abs(expected).max() for *_, expected in entries), default=0)
+    return float(largest) if 0 < largest < 1 and not is_bundled(formula) else 1.0
+
+
+def error_of(
+    expr: sp.Expr, entry: Reference, unit: float = 1, compute: Callable[..., Any] = approximate
+) -> float:
+    """Absolute up to the unit and relative beyond, or infinite if the expression has no value."""
     _, values, expected = entry
     try:
         found = np.array(compute(expr, values), dtype=float)
@@ -85,7 +96,7 @@ def error_of(expr: sp.Expr, entry: Reference, compute: Callable[..., Any] = appr
         return np.inf
     if found.shape != expected.shape or not np.isfinite(found).all():
         return np.inf
-    return float(np.max(np.abs(found - expected) / np.maximum(1, np.abs(expected))))
+    return float(np.max(np.abs(found - expected) / np.maximum(unit, np.abs(expected))))
 
 
 def forms(formula: Formula) -> list[sp.Expr]:
@@ -100,11 +111,11 @@ def _against_oracle(formula: Formula, settings: Settings) -> Outcome:
     if not entries:
         return Outcome("unchecked", "the oracle answers nan at every point")
     # Ours must be right in float64 too, since the tests on data use them so.
-    is_ours = is_bundled(formula)
+    is_ours, unit = is_bundled(formula), unit_of(formula, entries)
 
     def error(form: sp.Expr, entry: Reference) -> float:
-        rough = error_of(form, entry)
-        return rough if is_ours or rough <= tolerance else error_of(form, entry, _precisely)
+        rough = error_of(form, entry, unit)
+        return rough if is_ours or rough <= tolerance else error_of(form, entry, unit, _precisely)
 
     errors = [(max(error(form, e) for form in forms(formula)), points.spell(e[0])) for e in entries]
     if failures := [(len(at), at, off) for off, at in errors if not off <= tolerance]:
@@ -112,9 +123,10 @@ def _against_oracle(formula: Formula, settings: Settings) -> Outcome:
         if off == np.inf:
             return verdict(False, f"the formula has no value of the oracle's shape at {at}")
         return verdict(False, f"off by {off:.1e}, past {tolerance:g}, at {at}")
-    return verdict(
-        True, f"{len(errors)} points, worst error {max(errors)[0]:.1e} (limit {tolerance:g})"
-    )
+    limit = f"limit {tolerance:g}"
+    if not is_ours:
+        limit += f", as a share of the value or of {unit:.2g}"
+    return verdict(True, f"{len(errors)} points, worst error {max(errors)[0]:.1e} ({limit})")
 
 
 def _to_many_digits(formula: Formula, settings: Settings) -> Outcome:

@@ -93,11 +93,15 @@ class FailsItself(ArithmeticError):
     """The formula fails its oracle, so its mutants tell nothing."""
 
 
-def _failure(expr: sp.Expr, entries: list[comparisons.Reference], tolerance: float) -> str | None:
+def _failure(formula: Formula, expr: sp.Expr, entries: list[comparisons.Reference]) -> str | None:
     """As in `conecheck verify`, an expression that breaks has failed."""
+    tolerance, unit = (
+        comparisons.oracle_of(formula).tolerance,
+        comparisons.unit_of(formula, entries),
+    )
     try:
         for entry in entries:
-            if within(PATIENCE, partial(comparisons.error_of, expr, entry)) > tolerance:
+            if within(PATIENCE, partial(comparisons.error_of, expr, entry, unit)) > tolerance:
                 return "caught"
     except OutOfTime:
         return "stalled"
@@ -129,15 +133,14 @@ def tally(
     counts: Counter[str] = Counter()
     lines, wider = [], None
     entries = comparisons.references(formula, settings or Settings()) if chosen else []
-    tolerance = comparisons.oracle_of(formula).tolerance
-    if any(_failure(form, entries, tolerance) for form in comparisons.forms(formula)):
+    if any(_failure(formula, form, entries) for form in comparisons.forms(formula)):
         raise FailsItself(
             f"{id} itself fails its oracle in float64, so every mutant would seem caught"
         )
     for mutant in chosen:
-        if not (fate := _failure(mutant.expr, entries, tolerance)):
+        if not (fate := _failure(formula, mutant.expr, entries)):
             wider = wider or _own_values(formula)
-            fate = "missed" if _failure(mutant.expr, wider, tolerance) else "equivalent"
+            fate = "missed" if _failure(formula, mutant.expr, wider) else "equivalent"
         if fate != "caught":
             lines.append(f"{fate}: {id}, {mutant}")
         counts[fate] += 1

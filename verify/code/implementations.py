@@ -86,6 +86,9 @@ class ImplementationCheck(Record):
     def __len__(self) -> int:
         return len(self._judged)
 
+    def __getitem__(self, position: int) -> JudgedPoint:
+        return self._judged[position]
+
     def __contains__(self, wanted: object) -> bool:
         return any(same(entry, wanted) or same(entry.point, wanted) for entry in self)
 

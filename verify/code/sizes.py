@@ -72,6 +72,9 @@ class SizeCheck(Record, Generic[Point]):
     def __len__(self) -> int:
         return 1 + len(self._others)
 
+    def __getitem__(self, position: int) -> NullPoint[Point]:
+        return list(self)[position]
+
     def __contains__(self, wanted: object) -> bool:
         return any(same(entry, wanted) or same(entry.point, wanted) for entry in self)
 

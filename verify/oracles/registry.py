@@ -46,7 +46,8 @@ def oracle(
     dimension : int
         The largest size of a generated vector or matrix.
     tolerance : float
-        The error that is allowed: absolute for values up to 1, and relative beyond.
+        The error that is allowed, as a share of the value or of a unit, if that is larger. The unit
+        is 1, or the largest value of your oracle if that is less.
     also : list of dict
         More points, each as changes to the formula's example.
 

@@ -124,7 +124,7 @@ def sample(
         if point is None:
             raise InputError(
                 f"no point was found that meets the conditions of {formula.id}; "
-                "give its domains a `usual` range"
+                "give its domains a `usual` range that does, or give it an `example`"
             )
         yield point
 
