@@ -136,7 +136,10 @@ def _scan(gaps: _Gaps, inputs: Inputs, near: Bracket | None) -> list[Bracket]:
     with suppress(PrecisionError, InputError), np.errstate(all="ignore"):
         at = {**inputs, equation.x.expr: grid}
         left, right = (evaluate.over_arrays(side, at) for side in equation.term.expr.args[:2])
-        return _crossings(grid.tolist(), (left - right + np.zeros(len(grid))).tolist())
+        signs = np.nan_to_num(np.sign(left - right + np.zeros(len(grid))))
+        grid, signs = grid[signs != 0], signs[signs != 0]
+        changes = np.flatnonzero(np.diff(signs))
+        return [(Fraction(grid[at]), Fraction(grid[at + 1])) for at in changes]
     return []
 
 
@@ -189,6 +192,11 @@ def _confirmed(expr: sp.Expr, inputs: Inputs) -> str | None:
     return None
 
 
+def _with_others(expr: sp.Expr, texts: Iterable[str | None]) -> Solution:
+    others = sorted(set(filter(None, texts)), key=float)
+    return Solution(expr, (Caution(f"{OTHERS}, near {', '.join(others)}"),) if others else ())
+
+
 def choose(expr: sp.Expr, inputs: Inputs, near: Bracket | None = None) -> Solution:
     """`near` is a printed value and its unit. Without it, the expression is kept as it is."""
     root = lower(expr)
@@ -211,11 +219,12 @@ def choose(expr: sp.Expr, inputs: Inputs, near: Bracket | None = None) -> Soluti
     centre = near[0] if near else Fraction(0)
     brackets.sort(key=lambda bracket: abs((bracket[0] + bracket[1]) / 2 - centre))
     options = [_within(root.expr, ends) for ends in (at_hand, *brackets[:MOST_TRIED]) if ends]
+    if at_hand and gaps.floats is not None:  # It is dear, and is confirmed when it is evaluated.
+        return _with_others(options[0], (_confirmed(option, inputs) for option in options[1:]))
     found = {option: text for option in options if (text := _confirmed(option, inputs))}
     if at_hand and options[0] in found:
         expr = options[0]
     elif near and found:
         expr = min(found, key=lambda option: abs(Fraction(found[option]) - centre))
     own = found.get(expr) or _confirmed(expr, inputs)
-    others = sorted({text for option, text in found.items() if text != own}, key=float)
-    return Solution(expr, (Caution(f"{OTHERS}, near {', '.join(others)}"),) if others else ())
+    return _with_others(expr, (text for text in found.values() if text != own))

@@ -6,23 +6,19 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, ClassVar
 
+import numpy as np
 from flint import acb, arb, fmpq
 
 from conecheck.numerics.backends import ball_quadrature, wide_boxes
 from conecheck.numerics.backends.ball_functions import FUNCTIONS, Function
 from conecheck.numerics.backends.base import NOT_REAL, Backend, Integrand, Undefined
-from conecheck.numerics.backends.values import Value, each
+from conecheck.numerics.backends.values import Value, each, is_array
 
 
 def _guarded(function: Function) -> Callable[..., Any]:
     """What has no value keeps none, though Arb would let 0 be the power, or 1 the sine, of nan."""
 
     def apply(backend: "Balls", *values: Any) -> Any:
-        first, last = values[0], values[-1]
-        if len(values) <= 2 and type(first) is arb is type(last):  # By far the commonest case.
-            are_finite = first.is_finite() and last.is_finite()
-            if are_finite and (result := function.real(*values)).is_finite():
-                return result
         kinds = set(map(type, values))
         if float in kinds or not all(value.is_finite() for value in values):
             return arb.nan()
@@ -37,6 +33,10 @@ def _guarded(function: Function) -> Callable[..., Any]:
     return apply
 
 
+def _are_real(values: Sequence[Value]) -> bool:
+    return set(map(type, values)) == {arb} and all(map(arb.is_finite, values))
+
+
 class Balls(Backend):
     evidence = "proven"
     rigorous = True
@@ -46,6 +46,17 @@ class Balls(Backend):
         if exact.denominator == 1:
             return arb(exact.numerator)
         return arb(fmpq(exact.numerator, exact.denominator))
+
+    def apply(self, name: str, *values: Value) -> Value:
+        """An array of real balls, as at a rule's nodes, skips the checks that find nothing."""
+        first, *others = values
+        if type(first) is np.ndarray and not any(map(is_array, others)):
+            fixed, real = list(map(self.lift, others)), FUNCTIONS[name].real
+            if _are_real([*first.flat, *fixed]):
+                results = [real(x, *fixed) for x in first.flat]
+                if _are_real(results):
+                    return np.fromiter(results, object, first.size).reshape(first.shape)
+        return super().apply(name, *values)
 
     def pi(self) -> arb:
         return arb.pi()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable
 from fractions import Fraction
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from conecheck.numerics.backends.base import Backend, Integrand, Unsettled
 from conecheck.numerics.backends.values import Ramp, Value
 
 
+@cache
 def tanh_sinh(level: int, reach: float = 3.4) -> tuple[np.ndarray, np.ndarray]:
     """The nodes on (0, 1) that step 2^-level adds to the coarser steps, and their weights.
 
@@ -118,8 +120,9 @@ class Doubles(Backend):
 
         if self.level:
             return partial(-self.level)
-        total = partial(-2)
-        for level in range(3, 9 if self.hurried else 11):
+        first, last = (3, 8) if self.hurried else (2, 10)
+        total = partial(-first)
+        for level in range(first + 1, last + 1):
             total, before = total / 2 + partial(level), total
             # The error of this rule is about the square of its last correction.
             scale = np.max(np.abs(total)) if self.hurried else np.abs(total)

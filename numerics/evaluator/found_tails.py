@@ -3,19 +3,22 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 
 from flint import arb
 
 from conecheck.numerics.backends.base import Undefined, Unsettled
-from conecheck.numerics.backends.values import Value
+from conecheck.numerics.backends.values import Value, fingerprint, is_exact
 from conecheck.numerics.evaluator.envelope_walk import Walk, as_span
 from conecheck.numerics.evaluator.envelopes import Envelope, variable
 from conecheck.numerics.evaluator.scope import Scope
-from conecheck.numerics.evaluator.spans import NoBound, Span
+from conecheck.numerics.evaluator.spans import EVERYTHING, NONNEGATIVE, NoBound, Span
 from conecheck.numerics.evaluator.tail_bounds import Tail, real_part
 from conecheck.numerics.evaluator.terms import Term
 
 FIRST_START = 3
+LAX_TARGET = -8
+NEAR_CUT = 32  # Farther out than this, a bound for any parameters may well be wasteful.
 
 
 class FoundTail(Tail):
@@ -38,13 +41,17 @@ class FoundTail(Tail):
         super().__init__(scope, whole, x)
         self.anchor, self.side, self.distance = real_part(anchor), side, distance
         self.is_inward = is_inward
+        self.whole = whole
         self.envelopes: dict[int, Envelope | None] = {}
+        self.loose: dict[Term, Span] = {}  # Parameters of which no more than this is assumed.
+        self.balls: dict[int, arb | None] = {}
 
     def _enveloped(self, start: int) -> Envelope:
         t = variable(start, (-1, 0)) if self.is_inward else variable(start)
         x = t * Span.of(self.side) + as_span(self.scope.backend, self.anchor)
+        given = {symbol: t.constant(span) for symbol, span in self.loose.items()}
         whole = frozenset({self.variable} if self.is_sum else ())
-        found = Walk(self.scope, {self.variable: x}, whole).of(self.body)
+        found = Walk(self.scope, given | {self.variable: x}, whole).of(self.body)
         return found * t * t if self.is_inward else found
 
     def envelope(self, t: int) -> Envelope | None:
@@ -57,21 +64,42 @@ class FoundTail(Tail):
                 self.envelopes[start] = self._enveloped(start)
         return self.envelopes[start]
 
-    def ball(self, n: int) -> arb | None:
-        t = self.distance(n)
-        if t >= FIRST_START and (envelope := self.envelope(t)):
-            with suppress(NoBound):
-                return envelope.integral_beyond(t)
-        return None
-
     def at(self, n: int) -> Value:
-        bound = self.ball(n)
-        return math.inf if bound is None else self.scope.backend.from_ball(bound)
+        if n not in self.balls:
+            self.balls[n], t = None, self.distance(n)
+            if t >= FIRST_START and (envelope := self.envelope(t)):
+                with suppress(NoBound):
+                    self.balls[n] = envelope.integral_beyond(t)
+        ball = self.balls[n]
+        return math.inf if ball is None else self.scope.backend.from_ball(ball)
+
+    def _for_any_parameters(self) -> "FoundTail | None":
+        """The bound that asks of each inexact parameter only its sign, and so is found only once.
+
+        That is enough for a density times bounded factors, which most inner integrands are.
+        """
+        scope = self.scope
+        values = {symbol: scope.value(symbol) for symbol in self.whole.inputs}
+        balls = {symbol: x for symbol, x in values.items() if type(x) is arb and x.is_finite()}
+        fixed = tuple(x for symbol, x in values.items() if symbol not in balls)
+        if not (balls and scope.rough and is_exact(fixed)):
+            return None
+        other, signs = copy(self), tuple(bool(x >= 0) for x in balls.values())
+        spans = (NONNEGATIVE if sign else EVERYTHING for sign in signs)
+        other.loose = dict(zip(balls, spans, strict=True))
+        place = fingerprint(self.anchor), self.side, self.distance(1), bool(scope.moving)
+        key = self.whole, tuple(balls), signs, fixed, place, self.is_inward
+        other.envelopes, other.balls = scope.backend.remember(key, lambda: ({}, {}))
+        return other
 
     def found(self, target: float, most: int) -> tuple[int, Value] | None:
         """As `cut`, or None if the form gives no bound that is small enough."""
-        with suppress(Unsettled):
-            return self.cut(target, most)
+        if self.scope.rough and self.scope.moving:  # Any bound shows that it is continuous.
+            target = max(target, LAX_TARGET)
+        for tail, farthest in ((self._for_any_parameters(), NEAR_CUT), (self, most)):
+            with suppress(Unsettled):
+                if tail is not None:
+                    return tail.cut(target, farthest)
         for envelope in filter(None, self.envelopes.values()):
             with suppress(NoBound):
                 if envelope.diverges:

@@ -11,9 +11,13 @@ from conecheck.derivations.language import distributions as d
 
 
 def _ncx2_pdf(x: Expr, df: Expr, lam: Expr) -> Expr:
-    """The j-th density is the first times (x/2)^j / (df/2)_j. As (df/2)_j >= min(1, df) (1/2)_j,
-    the mean of these factors is at most (1 + 1/df) exp(-lam/2) cosh(sqrt(lam x))."""
-    return (1 + 1 / df) * d.chi2_pdf(x, df) * exp(lam**d.HALF * x**d.HALF - lam / 2)
+    """The j-th density is the first times (x/2)^j / (df/2)_j, and (df/2)_j >= (j - 1)! df/2.
+
+    With r^2 = lam x, the mean of these factors is then at most exp(-lam/2) (1 + r I_1(r)/df), and
+    the Bessel function I_1 is below exp.
+    """
+    r = lam**d.HALF * x**d.HALF
+    return (1 + r / df) * d.chi2_pdf(x, df) * exp(r - lam / 2)
 
 
 def _ncx2_sf(x: Expr, df: Expr, lam: Expr) -> Expr:

@@ -22,6 +22,7 @@ from conecheck.numerics.evaluator.terms import Term
 Function = Callable[[Value], Value]
 Point = tuple[Value, Value]  # An argument, and the function's value there.
 EXPONENTS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1000, 2048, 4096)
+NARROW = 32  # Limits that differ by less than one part in so many are a good guess themselves.
 NOT_FOUND = "no solution was found: the two sides never cross at the points tried"
 
 
@@ -207,33 +208,46 @@ class Equation:
             )
         return None
 
-    def _guess(self) -> polishing.Guess | None:
+    def _from_floats(self) -> arb | None:
         coarse, fine = self.in_floats(7), self.in_floats(14)
         if coarse is None or fine is None:
             return None
-        with suppress(Unsettled), np.errstate(all="ignore"):
-            if found := coarse.bracketed():
-                path, bracket = found
-                t = close_in(coarse.backend, lambda t: coarse.gap(path(t)), *bracket, spare=32)
-                guess = polishing.guess_at(fine.gap, path(t))
-                return guess if np.isfinite(guess).all() and all(guess) else None
-        return None
+        try:
+            with np.errstate(all="ignore"):
+                if (found := coarse.bracketed()) is None:
+                    return None
+                path, ends = found
+                t = close_in(coarse.backend, lambda t: coarse.gap(path(t)), *ends, spare=32)
+                guess = polishing.from_floats(fine.gap, path(t))
+        except Unsettled:
+            return None
+        bits, close = self.backend.bits, self.scope.bind({})
+        close.near = Neighbourhood(self.x, guess.root * arb(1, 2.0**-18), {})
+        close.slack += max(polishing.SLACK_BITS - bits // 12, 0)  # A twelfth is spared anyway.
+        return polishing.bracket(Equation(close, self.term).gap, guess, bits - polishing.DEAR_BITS)
+
+    def _from_narrow_limits(self) -> arb | None:
+        low, high = self.low, self.high
+        if is_infinite(low) or is_infinite(high) or not abs(high - low) * NARROW < abs(low):
+            return None
+        guess = polishing.from_narrow_limits(self.gap, low, high)
+        return polishing.bracket(self.gap, guess, self.backend.bits - polishing.CHEAP_BITS)
 
     def polished(self) -> Value | None:
-        """The root by way of float64, or None if balls do not bear that out."""
-        if not self.backend.rigorous or self.scope.rough or (guess := self._guess()) is None:
+        """The root by way of a good guess, or None if there is none that balls bear out."""
+        if not self.backend.rigorous or self.scope.rough:
             return None
-        close = self.scope.bind({})
-        close.near = Neighbourhood(self.x, guess.root * arb(1, 2.0**-18), {})
-        close.slack += polishing.SLACK_BITS
         try:
-            ball = polishing.bracket(Equation(close, self.term).gap, guess, self.backend.bits)
+            ball = self._from_floats()
+            ball = self._from_narrow_limits() if ball is None else ball
         except Unenclosed:
             raise
         except Unsettled:
             return None
         if ball is None or not (self.low < ball < self.high or self.high < ball < self.low):
             return None
+        if (simple := _nearby_fraction(ball)) is not None and self.is_solved_by(simple):
+            return simple
         return ball if any(self.is_continuous(ball, rough) for rough in (True, False)) else None
 
     def solve(self) -> Value:

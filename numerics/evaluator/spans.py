@@ -133,3 +133,4 @@ class Span(NamedTuple):
 ZERO, ONE = Span.of(0), Span.of(1)
 UNIT, SIGNED_UNIT = ZERO | ONE, ONE | -ONE
 NONNEGATIVE = Span(arb(0), math.inf)
+EVERYTHING = Span(-math.inf, math.inf)

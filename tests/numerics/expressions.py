@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from mpmath import mp, mpf
 
 from conecheck import declare as d
+from conecheck.derivations.language.nodes import Over
 
 x, y, j = sp.symbols("x y j")
 
@@ -26,7 +27,7 @@ class TooClose(Exception):
 @dataclass(frozen=True)
 class Sample:
     expr: sp.Expr
-    truth: Callable[[], mpf]
+    truth: Callable[..., mpf]
 
     def __repr__(self):
         return str(self.expr)
@@ -266,3 +267,100 @@ def jumps(draw):
         return mpf((place + height * (share if share < 0 else share - 1)).evalf(mp.dps))
 
     return Sample(d.Root(x + height * stair, place + height * share, x, -9, 9), truth)
+
+
+def constant_in_x(sample):
+    return Sample(sample.expr, lambda at: sample.truth())
+
+
+def applied_in_x(rule, *parts):
+    build, compute = rule
+    expr = build(*(part.expr for part in parts))
+    return Sample(expr, lambda at: compute(*(part.truth(at) for part in parts)))
+
+
+def lower_gamma(point, shape):
+    return mp.gammainc(shape, 0, max(point, 0), regularized=True)
+
+
+# More functions whose size far out is not plain.
+FAR_UNARY = [
+    (lambda a: power(a, 2), lambda a: a**2),
+    (lambda a: power(a, 5), lambda a: a**5),
+    (lambda a: power(a, -sp.pi), lambda a: positive(a) ** -mp.pi),
+    (lambda a: minus(1, a), lambda a: 1 - a),
+    (lambda a: sp.exp(times(-1, a), evaluate=False), lambda a: mp.exp(-modest(a))),
+    (lambda a: d.chi2_cdf(a, 1), lambda a: lower_gamma(modest(a) / 2, 0.5)),
+    (lambda a: d.chi2_cdf(a, 7), lambda a: lower_gamma(modest(a) / 2, 3.5)),
+    (lambda a: d.beta_cdf(a, 3, sp.S.Half), lambda a: lower_beta(apart(a), 3, 0.5)),
+    (lambda a: sp.Max(plus(a, 0), 1, evaluate=False), lambda a: max(a, 1)),
+]
+
+
+def functions_of_x(depth):
+    """Samples whose truth takes the value of x."""
+    if not depth:
+        return st.just(Sample(x, lambda at: at))
+    inner = functions_of_x(depth - 1)
+    other = st.one_of(functions_of_x(max(depth - 2, 0)), decimals.map(number).map(constant_in_x))
+    return st.one_of(
+        st.builds(applied_in_x, st.sampled_from(UNARY[:-2] + 3 * FAR_UNARY), inner),
+        st.builds(applied_in_x, st.sampled_from(BINARY), inner, other),
+    )
+
+
+# Densities, each with the lower end of its support and its distribution function.
+DENSITIES = [
+    (d.norm_pdf, d.norm_cdf, -sp.oo, mp.ncdf),
+    (lambda u: d.chi2_pdf(u, 1), lambda u: d.chi2_cdf(u, 1), 0, lambda u: lower_gamma(u / 2, 0.5)),
+    (lambda u: d.chi2_pdf(u, 9), lambda u: d.chi2_cdf(u, 9), 0, lambda u: lower_gamma(u / 2, 4.5)),
+    (
+        lambda u: sp.exp(-u - sp.exp(-u)),
+        lambda u: sp.exp(-sp.exp(-u)),
+        -sp.oo,
+        lambda u: mp.exp(-mp.exp(-u)),
+    ),
+    (
+        lambda u: 1 / (sp.pi * (1 + u**2)),
+        lambda u: sp.atan(u) / sp.pi + sp.S.Half,
+        -sp.oo,
+        lambda u: mp.atan(u) / mp.pi + 0.5,
+    ),
+]
+
+
+@st.composite
+def infinite_integrals(draw):
+    """A density times a power of its distribution function, moved and stretched, with no tail."""
+    density, below, first, by_hand = draw(st.sampled_from(DENSITIES))
+    scale, k = draw(st.sampled_from([sp.Rational(1, 64), 1, 30])), draw(st.integers(0, 6))
+    centre = 0 if first == 0 else draw(st.sampled_from([0, 3, -2000]))
+    cut = draw(st.one_of(st.just(first), places.map(abs)))
+    u = (x - centre) / scale
+
+    def truth():
+        start = 0 if cut == first else by_hand(number(cut).truth())
+        return (1 - mpf(start) ** (k + 1)) / (k + 1)
+
+    f = density(u) * below(u) ** k / scale
+    return Sample(d.Integral(f, x, centre + scale * cut, sp.oo), truth)
+
+
+# Terms in j and a number from -1 to 1, each with its sum from 0 on.
+TERMS = [
+    (lambda a: a**j, lambda a: 1 / (1 - a)),
+    (lambda a: j**2 * a**j, lambda a: a * (1 + a) / (1 - a) ** 3),
+    (lambda a: (40 * a) ** j / sp.factorial(j), lambda a: mp.exp(40 * a)),
+    (lambda a: sp.binomial(2 * j, j) * (a / 4) ** j, lambda a: 1 / mp.sqrt(1 - a)),
+    (lambda a: a**j * sp.cos(j), lambda a: (1 / (1 - a * mp.expj(1))).real),
+]
+
+
+@st.composite
+def sums(draw):
+    """An infinite sum, with its first terms in a finite one, times a finite product."""
+    term, total = draw(st.sampled_from(TERMS))
+    a, n = draw(places.filter(bool)) / 2, draw(st.integers(0, 5))
+    whole = plus(Over("sum", term(a), j, n, sp.oo), Over("sum", term(a), j, 0, n - 1))
+    factor = Over("product", a + j, j, 1, n)
+    return Sample(times(whole, factor), lambda: total(b := number(a).truth()) * mp.rf(b + 1, n))

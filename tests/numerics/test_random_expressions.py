@@ -1,7 +1,7 @@
 """On random expressions an enclosure holds the truth, and a plain call has its digits."""
 
 import pytest
-from expressions import NoValue, TooClose, integrals, jumps, values
+from expressions import NoValue, TooClose, infinite_integrals, integrals, jumps, sums, values
 from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from mpmath import mp
@@ -42,4 +42,16 @@ def test_integrals_with_steps_and_peaks(sample, digits):
 
 @given(jumps(), st.sampled_from([4, 20]))
 def test_roots_at_and_beside_jumps(sample, digits):
+    check(sample, digits, 120)
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(infinite_integrals(), st.sampled_from([4, 8]))
+def test_integrals_with_no_tail_bound(sample, digits):
+    check(sample, digits, 40)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(sums(), st.sampled_from([4, 20]))
+def test_sums_and_products(sample, digits):
     check(sample, digits, 120)
