@@ -102,7 +102,7 @@ class Planner:
         self.backend, self.is_shared, self.gap = backend, f.shared is not None, f.gap
         self.bound = f.shared.bound if f.shared else lambda t: f.at(t, True)
         self.tolerance, self.relative = absolute, arb(2) ** -relative_bits
-        self.most_nodes = 3 * relative_bits // 4 + 12
+        self.most_nodes = min(3 * relative_bits // 4 + 12, relative_bits // 4 + 76)
         self.finest = arb(2) ** (6 - backend.bits)
         self.calls = 0  # Values of the integrand, those that the rules will need included.
         self.ellipse = 1  # The place in ELLIPSES of the last one that served.

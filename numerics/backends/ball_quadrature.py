@@ -11,7 +11,7 @@ import numpy as np
 from flint import acb, arb, ctx
 
 from conecheck.numerics.backends.ball_plans import Piece, Plan, Planner, Unbounded, sample
-from conecheck.numerics.backends.base import Backend, Integrand, Unenclosed, Unsettled
+from conecheck.numerics.backends.base import Backend, Diverging, Integrand, Unenclosed, Unsettled
 from conecheck.numerics.backends.gauss_rules import gauss
 
 STEP, FARTHER = 4, 700  # In the logit: out to 1e-300 from a singular end.
@@ -70,7 +70,7 @@ def _sliver(density: Callable[[int], acb], reach: int) -> arb:
     farther = (density(u) for u in range(reach + STEP, reach + FARTHER, STEP))
     sizes = [last, *(x.abs_lower() for x in takewhile(_is_told_from_zero, farther))]
     if len(sizes) > 2 and not sizes[-1] < 0.96 * sizes[-2]:
-        raise Unsettled("an integral seems to diverge at one of its ends", final=True)
+        raise Diverging("an integral seems to diverge at one of its ends")
     if not rate > 0.01 and len(sizes) <= 2:
         raise Unenclosed("an integral does not seem to converge at one of its ends")
     return 16 * last / rate.max(0.01) + STEP * sum(sizes)

@@ -42,6 +42,13 @@ class Unconverged(Unsettled):
     passes = 2
 
 
+class Diverging(Unsettled):
+    """An integral seems to have no value."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason, final=True)
+
+
 class Undefined(Unsettled):
     """There is certainly no value."""
 

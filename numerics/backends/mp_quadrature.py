@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import ctx
 from mpmath import mp, mpf
 
-from conecheck.numerics.backends.base import Unconverged, Unsettled
+from conecheck.numerics.backends.base import Diverging, Unconverged, Unsettled
 from conecheck.numerics.backends.gauss_rules import gauss, lobatto
 
 MAX_PANELS = 2000
@@ -63,7 +63,7 @@ def _refined(f: Function, bits: int, cuts: Iterable[mpf] = ()) -> list[Panel]:
         if error <= mp.ldexp(mass, -bits // 2 if is_spread else 10 - bits):
             return panels
         if worst.width < 2.0**-50 and -worst.minus_error > mass / 1000:
-            raise Unsettled("an integral seems to diverge", final=True)
+            raise Diverging("an integral seems to diverge")
         if len(panels) > MAX_PANELS or worst.width < inset:
             raise Unconverged("an integral did not converge")
         heapq.heapreplace(panels, panel(worst.low, worst.width / 2))

@@ -1,29 +1,30 @@
 """The envelope of an expression, read off its form, where a variable runs out to a limit."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 
 import numpy as np
-from flint import arb
 
 from conecheck.derivations.language import distributions
+from conecheck.derivations.language.domains import DEGREES, NONCENTRALITY
 from conecheck.derivations.language.nodes import Defined
 from conecheck.numerics.backends.base import Backend
 from conecheck.numerics.backends.values import Value, is_complex, is_infinite
 from conecheck.numerics.evaluator import cases, envelope_functions, linear_algebra
 from conecheck.numerics.evaluator.definitions import BY_GAMMA, definition, opened
 from conecheck.numerics.evaluator.envelope_functions import FUNCTIONS, OF_MANY, Shape, span_of
-from conecheck.numerics.evaluator.envelopes import Envelope, variable
+from conecheck.numerics.evaluator.envelopes import Envelope
+from conecheck.numerics.evaluator.inner_integrals import inner_integral
+from conecheck.numerics.evaluator.logarithms import factors_of
 from conecheck.numerics.evaluator.majorants import MAJORANTS
 from conecheck.numerics.evaluator.scope import Scope
-from conecheck.numerics.evaluator.spans import SIGNED_UNIT, UNIT, ZERO, End, NoBound, Span
+from conecheck.numerics.evaluator.spans import ONE, SIGNED_UNIT, UNIT, NoBound, Span
 from conecheck.numerics.evaluator.terms import Term, lower
 
 PROBABILITIES = {tail for each in distributions.DISTRIBUTIONS for tail in (each.sf, each.cdf)}
 COMBINED = {"sum": "Add", "product": "Mul", "max": "Max", "min": "Min"}
-INNER_STARTS = (3, 24, 192, 1536, 2**17)  # Where the tail of an inner integral may begin.
+CAPS = (DEGREES.high, NONCENTRALITY.high)
 MOST_ITEMS = 1000
 
 
@@ -37,6 +38,13 @@ def as_span(backend: Backend, value: Value) -> Span:
     if backend.arrays:
         numbers = np.array([numbers.min(), numbers.max()])
     return reduce(Span.__or__, (Span.of(backend.to_ball(x)) for x in numbers))
+
+
+def _is_a_cap(requirement: Term) -> bool:
+    """Whether it only limits how large a parameter we compute with. The function exists past it."""
+    if requirement.op == "Or":
+        return any(map(_is_a_cap, requirement.args))
+    return requirement.op == "LessThan" and requirement.expr.rhs in CAPS
 
 
 class Walk:
@@ -190,7 +198,8 @@ class Walk:
         raise NoBound
 
     def _given(self, term: Term) -> Envelope:
-        if not all(self._holds(requirement.args[0]) for requirement in term.args[1:]):
+        conditions = (requirement.args[0] for requirement in term.args[1:])
+        if not all(_is_a_cap(each) or self._holds(each) for each in conditions):
             raise NoBound
         return self.of(term.args[0])
 
@@ -207,56 +216,26 @@ class Walk:
         parts = (Walk(scope, given, self.whole - {index}).of(body) for scope in scopes)
         return reduce(OF_MANY[COMBINED[term.expr.operation]], parts)
 
-    def _inner(self, integral: Term, x: Envelope) -> Envelope:
-        """An inner integrand, for any of the values that the outer variables take."""
-        given = {symbol: x.constant(outer.range) for symbol, outer in self.given.items()}
-        return Walk(self.scope, given | {integral.args[1]: x}).of(integral.args[0])
-
-    def _outer_reach(self, integral: Term, anchor: End, side: int) -> tuple[End, arb]:
-        """A place on this side of the anchor, and a bound on an inner integral beyond it."""
-        for start in INNER_STARTS:
-            x = variable(start) * Span.of(side) + Span(anchor, anchor)
-            with suppress(NoBound):
-                return anchor + side * start, self._inner(integral, x).integral_beyond(start)
-        raise NoBound
-
-    def _mass(self, integral: Term, low: End, high: End) -> Span:
-        """A bound on the integral of the size of an inner integrand, between these places."""
-        anchor, total = min(max(low, ZERO.low), high), ZERO
-        if isinstance(high, float):
-            high, beyond = self._outer_reach(integral, anchor, 1)
-            total += Span.of(beyond)
-        if isinstance(low, float):
-            low, beyond = self._outer_reach(integral, anchor, -1)
-            total += Span.of(beyond)
-        middle = Span.around([low, high])
-        try:
-            heights = self._inner(integral, self.constant(middle)).range
-        except NoBound:  # As at the pole of a density.
-            inverse = variable(3, (-1, 0))
-            near = self._inner(integral, inverse + Span(middle.low, middle.low))
-            total += Span.of((near * inverse * inverse).integral_beyond(3))
-            middle = Span.around([middle.low + 0.25, middle.high])
-            heights = self._inner(integral, self.constant(middle)).range
-        return total + abs(heights) * abs(middle - middle)
-
     def _integral(self, term: Term) -> Envelope:
-        def span(limit: Term) -> Span:
-            if self.is_fixed(limit) and is_infinite(value := self.scope.value(limit)):
-                return Span(float(value), float(value))
-            return self.of(limit).range
+        """The factors that are free of the inner variable keep their envelopes."""
+        body, x, start, end = term.args[:4]
+        factors = [lower(factor) for factor in factors_of(body.expr)]
 
-        start, end = term.args[2:4]
-        low, high = whole = span(start) | span(end)
-        if low == high:
-            return self.constant(ZERO)
-        with suppress(NoBound):
-            length = self.of(end) - self.of(start)
-            if whole.is_finite or not length.is_constant:
-                heights = self._inner(term, self.constant(whole)).range
-                if heights.is_finite:
-                    return length * heights
-        return self.constant(self._mass(term, low, high) * SIGNED_UNIT)
+        def integrand(inner: Envelope) -> Envelope:
+            """The other factors, for any of the values that the outer variables take."""
+            given = {symbol: inner.constant(outer.range) for symbol, outer in self.given.items()}
+            walk = Walk(self.scope, given | {x: inner})
+            parts = (walk.of(factor) for factor in factors if x in factor.free)
+            return reduce(Envelope.__mul__, parts, inner.constant(ONE))
+
+        def limit(term: Term) -> Envelope | float:
+            if self.is_fixed(term) and is_infinite(value := self.scope.value(term)):
+                return float(value)
+            return self.of(term)
+
+        found = inner_integral(integrand, limit(start), limit(end), self.constant)
+        outside = (self.of(factor) for factor in factors if x not in factor.free)
+        return reduce(Envelope.__mul__, outside, found)
 
 
 RULES = {

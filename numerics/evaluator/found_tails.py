@@ -107,5 +107,10 @@ class FoundTail(Tail):
         return None
 
     @property
+    def converges(self) -> bool:
+        """Whether a bound has been found at all, however large."""
+        return any(ball is not None for ball in self.balls.values())
+
+    @property
     def kind(self) -> str:
         return "sum" if self.is_sum else "integral"

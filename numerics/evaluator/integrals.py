@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from conecheck.numerics.backends.base import NOT_FINITE, Integrand, Unenclosed, Unsettled
+from conecheck.numerics.backends.base import NOT_FINITE, Diverging, Integrand, Unenclosed, Unsettled
 from conecheck.numerics.backends.values import Ramp, Value, as_number, is_array, is_infinite
 from conecheck.numerics.evaluator import arithmetic
 from conecheck.numerics.evaluator.found_tails import FoundTail
@@ -30,6 +30,7 @@ LOOKED_AT = (
 )
 GLANCED_AT = np.unique(np.round(2 ** np.arange(0, 10.1, 1 / 3)))
 LAST_SEEMING_END = STRAIGHT + 96
+TOO_SLOW = "an integral converges, but too slowly to be computed"
 ESTIMATED = "the tail of an infinite integral is estimated, for its form gives no small bound"
 
 
@@ -189,7 +190,12 @@ def _by_found_tail(scope: Scope, term: Term, anchor: Value, side: int) -> Value:
             wide, term, ("tail", anchor, side), partial(tail.found, target, MAX_CUT)
         )
         if found is None:
-            return _by_estimated_tail(scope, term, anchor, side, target)
+            try:
+                return _by_estimated_tail(scope, term, anchor, side, target)
+            except Diverging:
+                if tail.converges:
+                    raise Unsettled(TOO_SLOW, final=True) from None
+                raise
         n, error = found
         return scope.backend.widen(_up_to_cut(scope, term, anchor, side, n), error)
 

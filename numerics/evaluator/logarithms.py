@@ -55,11 +55,11 @@ def _is_nonnegative(x: sp.Expr, symbols: frozenset[sp.Symbol]) -> bool:
     return x in symbols or bool(x.is_Atom and x.is_nonnegative)
 
 
-def _factors(product: sp.Expr) -> list[sp.Expr]:
+def factors_of(product: sp.Expr) -> list[sp.Expr]:
     """A user's a*b*c is a product within a product."""
     if not product.is_Mul:
         return [product]
-    return [factor for part in product.args for factor in _factors(part)]
+    return [factor for part in product.args for factor in factors_of(part)]
 
 
 @lru_cache(maxsize=1024)
@@ -73,7 +73,7 @@ def through_logarithms(
     """
     groups: dict[frozenset[sp.Dummy], list[sp.Expr]] = {}
     others, kept = [], []
-    for factor in _factors(product):
+    for factor in factors_of(product):
         base, power = factor.as_base_exp()
         if not (power.is_Integer and base.args and (found := _by_gammas(base))):
             others.append(factor)

@@ -58,7 +58,8 @@ class _Sum:
         near, far = ([self.term(n + k) for k in range(4)] for n in (FAR // 256, FAR))
         before, after = (max(map(backend.size, terms)) for terms in (near, far))
         keeps_sign = len({backend.sign(x) for x in (*near, *far)}) == 1
-        if after > -math.inf and after > before - (10 if keeps_sign else 2):
+        is_slow = after > -math.inf and after > before - (10 if keeps_sign else 2)
+        if is_slow and not self.tail.converges:
             raise Unsettled(f"the sum over {self.tail.name} seems to diverge", final=True)
         return before < -backend.bits
 

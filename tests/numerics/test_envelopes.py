@@ -40,6 +40,8 @@ def limits_at(envelope, t):
     low = high = slack = mp.zero
     for coefficient, order, exponent in envelope.parts:
         logs = [sum(ends(span)[k] * monomial(o) for o, span in exponent.items()) for k in (0, 1)]
+        if any(1e30 < abs(log) < mp.inf for log in logs):
+            raise TooClose
         corners = [
             c * monomial(order) * mp.exp(log) if c and log > -mp.inf else mp.zero
             for c in ends(coefficient)
@@ -66,11 +68,11 @@ def test_a_random_function_stays_in_its_envelope(sample, first, side, q):
         for t in (mpf(first) * factor for factor in (1, 1.3, 2.5, 7, 1000)):
             try:
                 truth = sample.truth(side * t**q)
+                low, high = limits_at(envelope, t)
             except TooClose:
                 continue
             except NoValue:
                 pytest.fail(f"an envelope was found, but there is no value at t = {t}")
-            low, high = limits_at(envelope, t)
             assert low - mp.eps**0.8 <= truth <= high + mp.eps**0.8
 
 
@@ -105,6 +107,9 @@ FADING = {
     ),
     "exp(-x)*integral(cos(z)^2, z, -x, x)": lambda t: mp.exp(-t) * (t + mp.sin(2 * t) / 2),
     "exp(-x)*integral(exp(-z), z, x, -2)": lambda t: mp.exp(-t) * (mp.exp(-t) - mp.exp(2)),
+    "integral(2*norm_pdf(z)*exp(-x)*norm_cdf(z + x), z, -inf, inf)": (
+        lambda t: 2 * mp.exp(-t) * mp.ncdf(t / mp.sqrt(2))
+    ),
     "log(x)^3/x^2": lambda t: mp.log(t) ** 3 / t**2,
     "x^3*norm_sf(x/9)": lambda t: t**3 * mp.ncdf(-t / 9),
 }

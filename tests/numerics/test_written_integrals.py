@@ -44,6 +44,8 @@ PROVEN = {
     "sum(2^-j + norm_pdf(j - 3000), j, -2, inf)": (
         lambda: 8 + mp.jtheta(3, 0, mp.exp(-2 * mp.pi**2))
     ),
+    "sum(2^-j*chi2_cdf(4, 2*j), j, 1, inf)": lambda: 1 - 1 / mp.e,
+    "integral(integral(exp(-x)*exp(-y), y, 0, inf), x, 0, inf)": lambda: 1,
     "sum(sum(1, i, 1, j)/2^j, j, 1, 3)": lambda: mpf(11) / 8,
     "integral(sum(x^j/factorial(j), j, 0, inf), x, -1, 1)": lambda: 2 * mp.sinh(1),
     "product(1 + 1/j, j, 1, 10) + product(v for v in [2, 3])": lambda: 17,
@@ -100,6 +102,12 @@ def test_without_a_bound_the_tail_is_an_estimate(text):
 def test_what_diverges_is_refused(text):
     with pytest.raises(PrecisionError, match="diverge"):
         value(text, 6)
+
+
+def test_what_converges_slowly_is_not_said_to_diverge():
+    with pytest.raises(PrecisionError, match="converges, but too slowly"):
+        value("integral(x^-1.001, x, 1, inf)")
+    assert float(value("sum(0.999999^j, j, 0, inf)", 6)) == pytest.approx(1e6, rel=1e-6)
 
 
 def test_a_tail_with_no_value_is_not_passed_over():
