@@ -207,10 +207,11 @@ class Integral(Form):
 
     Either limit may be infinite. `tail`, an expression in x, then bounds the integral of |f| from
     x out to that limit. Two infinite limits share one tail, or have one each, in their order.
+    Without it a bound is found from the form of f or, failing that, the tail is estimated.
     """
 
     outside = (2, 3)
-    usage = "Integral(f, x, low, high), followed by a tail bound for each infinite limit"
+    usage = "Integral(f, x, low, high), which a tail bound for each infinite limit may follow"
 
     @staticmethod
     def is_well_formed(*args: Any) -> bool:
@@ -246,7 +247,10 @@ class Root(Form):
 
 
 class Over(Form):
-    """Over(operation, term, i, first, last): sum, product, max, min or list over a finite range."""
+    """Over(operation, term, i, first, last): sum, product, max, min or list over a range.
+
+    Only a sum's `last` may be infinite.
+    """
 
     outside = (3, 4)
 

@@ -72,6 +72,16 @@ def _refined(f: Function, bits: int, cuts: Iterable[mpf] = ()) -> list[Panel]:
 
 def integrate(f: Function, bits: int, summands: Iterable[Function] = ()) -> tuple[mpf, mpf]:
     """The integral over [0, 1] and its error estimate."""
+    try:
+        return _by_panels(f, bits, summands)
+    except Diverging as trouble:
+        try:  # In the fourth root, a pole at 0 such as a density's is gone.
+            return _by_panels(lambda u: 4 * u**3 * f(u**4), bits)
+        except Unsettled:
+            raise trouble from None
+
+
+def _by_panels(f: Function, bits: int, summands: Iterable[Function] = ()) -> tuple[mpf, mpf]:
     cuts = set()
     for summand in summands:
         with suppress(Unsettled):

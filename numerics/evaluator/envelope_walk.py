@@ -16,10 +16,9 @@ from conecheck.numerics.evaluator.definitions import BY_GAMMA, definition, opene
 from conecheck.numerics.evaluator.envelope_functions import FUNCTIONS, OF_MANY, Shape, span_of
 from conecheck.numerics.evaluator.envelopes import Envelope
 from conecheck.numerics.evaluator.inner_integrals import inner_integral
-from conecheck.numerics.evaluator.logarithms import factors_of
 from conecheck.numerics.evaluator.majorants import MAJORANTS
 from conecheck.numerics.evaluator.scope import Scope
-from conecheck.numerics.evaluator.spans import ONE, SIGNED_UNIT, UNIT, NoBound, Span
+from conecheck.numerics.evaluator.spans import SIGNED_UNIT, UNIT, NoBound, Span
 from conecheck.numerics.evaluator.terms import Term, lower
 
 PROBABILITIES = {tail for each in distributions.DISTRIBUTIONS for tail in (each.sf, each.cdf)}
@@ -217,25 +216,19 @@ class Walk:
         return reduce(OF_MANY[COMBINED[term.expr.operation]], parts)
 
     def _integral(self, term: Term) -> Envelope:
-        """The factors that are free of the inner variable keep their envelopes."""
         body, x, start, end = term.args[:4]
-        factors = [lower(factor) for factor in factors_of(body.expr)]
 
         def integrand(inner: Envelope) -> Envelope:
-            """The other factors, for any of the values that the outer variables take."""
+            """For any of the values that the outer variables take."""
             given = {symbol: inner.constant(outer.range) for symbol, outer in self.given.items()}
-            walk = Walk(self.scope, given | {x: inner})
-            parts = (walk.of(factor) for factor in factors if x in factor.free)
-            return reduce(Envelope.__mul__, parts, inner.constant(ONE))
+            return Walk(self.scope, given | {x: inner}).of(body)
 
         def limit(term: Term) -> Envelope | float:
             if self.is_fixed(term) and is_infinite(value := self.scope.value(term)):
                 return float(value)
             return self.of(term)
 
-        found = inner_integral(integrand, limit(start), limit(end), self.constant)
-        outside = (self.of(factor) for factor in factors if x not in factor.free)
-        return reduce(Envelope.__mul__, outside, found)
+        return inner_integral(integrand, limit(start), limit(end), self.constant)
 
 
 RULES = {

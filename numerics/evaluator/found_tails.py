@@ -5,9 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 
-from flint import arb
+from flint import acb, arb
 
-from conecheck.numerics.backends.base import Undefined, Unsettled
+from conecheck.numerics.backends.base import NOT_FINITE, Undefined, Unenclosed, Unsettled
 from conecheck.numerics.backends.values import Value, fingerprint, is_exact
 from conecheck.numerics.evaluator.envelope_walk import Walk, as_span
 from conecheck.numerics.evaluator.envelopes import Envelope, variable
@@ -17,6 +17,7 @@ from conecheck.numerics.evaluator.tail_bounds import Tail, real_part
 from conecheck.numerics.evaluator.terms import Term
 
 FIRST_START = 3
+NARROW_BITS = 10
 LAX_TARGET = -8
 NEAR_CUT = 32  # Farther out than this, a bound for any parameters may well be wasteful.
 
@@ -114,3 +115,11 @@ class FoundTail(Tail):
     @property
     def kind(self) -> str:
         return "sum" if self.is_sum else "integral"
+
+
+def no_rough_bound(scope: Scope, whole: Term) -> Unsettled:
+    """The failure when an outer integral needs a bound on a tail whose form gives none."""
+    values = (scope.value(symbol) for symbol in whole.inputs)
+    if any(type(x) in (arb, acb) and x.rel_accuracy_bits() < NARROW_BITS for x in values):
+        return Unsettled(NOT_FINITE)  # Narrower balls may have one.
+    return Unenclosed("Arb cannot bound an integrand that has a tail with no bound", final=True)

@@ -12,10 +12,17 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from conecheck.numerics.backends.base import NOT_FINITE, Diverging, Integrand, Unenclosed, Unsettled
+from conecheck.numerics.backends.base import (
+    NOT_FINITE,
+    Diverging,
+    Integrand,
+    Undefined,
+    Unenclosed,
+    Unsettled,
+)
 from conecheck.numerics.backends.values import Ramp, Value, as_number, is_array, is_infinite
 from conecheck.numerics.evaluator import arithmetic
-from conecheck.numerics.evaluator.found_tails import FoundTail
+from conecheck.numerics.evaluator.found_tails import FoundTail, no_rough_bound
 from conecheck.numerics.evaluator.integrands import integrand, kept, takes_arrays, widened
 from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.tail_bounds import DeclaredTail, truncated
@@ -30,7 +37,6 @@ LOOKED_AT = (
 )
 GLANCED_AT = np.unique(np.round(2 ** np.arange(0, 10.1, 1 / 3)))
 LAST_SEEMING_END = STRAIGHT + 96
-TOO_SLOW = "an integral converges, but too slowly to be computed"
 ESTIMATED = "the tail of an infinite integral is estimated, for its form gives no small bound"
 
 
@@ -77,9 +83,13 @@ def _from_pole(scope: Scope, term: Term, pole: arb, width: Value) -> Value:
 def _between(scope: Scope, term: Term, low: Value, width: Value, high: Value = None) -> Value:
     """From `low` on. An upper limit at which there may be a pole is given as `high`."""
     if scope.rough:
-        with suppress(Unsettled):
+        try:
             if (bound := _straight(scope, term, low, width)).is_finite():
                 return bound
+        except (Undefined, Unenclosed):
+            raise
+        except Unsettled:
+            pass
     from_low = _from_pole if _has_pole(scope, term, low, width) else _straight
     if high is None or not _has_pole(scope, term, high, -width):
         if scope.rough and from_low is _straight:
@@ -153,7 +163,7 @@ def _by_estimated_tail(scope: Scope, term: Term, anchor: Value, side: int, targe
     """If it falls slowly, the variable is 1/t, and the back end has a singular end to estimate."""
     backend = scope.backend
     if scope.rough or widened(scope, term) is not scope:
-        raise Unenclosed("Arb cannot bound an integrand with such an infinite integral", final=True)
+        raise no_rough_bound(scope, term)
 
     def path(t: Value) -> tuple[Value, Value]:
         distance = side * arithmetic.power(backend, t, -arithmetic.ONE)
@@ -163,9 +173,8 @@ def _by_estimated_tail(scope: Scope, term: Term, anchor: Value, side: int, targe
         backend.weaken("converged", note=ESTIMATED)
     if found := _seeming_end(scope, term, anchor, side, target):
         return backend.widen(_up_to_cut(scope, term, anchor, side, found[0]), found[1])
-    return _up_to_cut(scope, term, anchor, side, 1) + backend.integrate(
-        integrand(scope, term, path)
-    )
+    first_unit = _up_to_cut(scope, term, anchor, side, 1)
+    return first_unit + backend.integrate(integrand(scope, term, path))
 
 
 def _apparent_cut(scope: Scope, term: Term, anchor: Value, side: int) -> tuple[int, float] | None:
@@ -186,16 +195,15 @@ def _by_found_tail(scope: Scope, term: Term, anchor: Value, side: int) -> Value:
 
     def compute(target: float) -> Value:
         found = _apparent_cut(scope, term, anchor, side) if scope.backend.hurried else None
-        found = found or kept(
-            wide, term, ("tail", anchor, side), partial(tail.found, target, MAX_CUT)
-        )
+        if found is None:
+            found = kept(wide, term, ("tail", anchor, side), partial(tail.found, target, MAX_CUT))
         if found is None:
             try:
                 return _by_estimated_tail(scope, term, anchor, side, target)
             except Diverging:
-                if tail.converges:
-                    raise Unsettled(TOO_SLOW, final=True) from None
-                raise
+                verdict = "converges, but" if tail.converges else "seems to diverge, or converges"
+                reason = f"the integral over {tail.name} {verdict} too slowly to be computed"
+                raise Unsettled(reason, final=True) from None
         n, error = found
         return scope.backend.widen(_up_to_cut(scope, term, anchor, side, n), error)
 

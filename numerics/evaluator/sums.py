@@ -10,10 +10,10 @@ from itertools import accumulate
 import numpy as np
 
 from conecheck.derivations.language.errors import InputError
-from conecheck.numerics.backends.base import NOT_FINITE, Unconverged, Unenclosed, Unsettled
+from conecheck.numerics.backends.base import NOT_FINITE, Unconverged, Unsettled
 from conecheck.numerics.backends.values import Ramp, Value, as_number, is_infinite
 from conecheck.numerics.evaluator import linear_algebra
-from conecheck.numerics.evaluator.found_tails import FoundTail
+from conecheck.numerics.evaluator.found_tails import FoundTail, no_rough_bound
 from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.tail_bounds import MAX_CUT, truncated
 from conecheck.numerics.evaluator.terms import Term
@@ -55,13 +55,14 @@ class _Sum:
         Return whether the far terms are below the precision.
         """
         backend = self.backend
-        near, far = ([self.term(n + k) for k in range(4)] for n in (FAR // 256, FAR))
+        near, far = ([self.term(n + k) for k in range(4)] for n in (HEADS[-1], FAR))
         before, after = (max(map(backend.size, terms)) for terms in (near, far))
         keeps_sign = len({backend.sign(x) for x in (*near, *far)}) == 1
         is_slow = after > -math.inf and after > before - (10 if keeps_sign else 2)
         if is_slow and not self.tail.converges:
-            raise Unsettled(f"the sum over {self.tail.name} seems to diverge", final=True)
-        return before < -backend.bits
+            verdict = "seems to diverge, or converges too slowly to be computed"
+            raise Unsettled(f"the sum over {self.tail.name} {verdict}", final=True)
+        return max(before, after) < -backend.bits
 
     def _extrapolated(self, n: int, order: int) -> Value:
         """Levin's u transform of the partial sums from the n-th on."""
@@ -79,15 +80,16 @@ class _Sum:
     def estimate(self) -> Value:
         backend = self.backend
         if self.scope.rough:
-            raise Unenclosed("Arb cannot bound an integrand with such an infinite sum", final=True)
+            raise no_rough_bound(self.scope, self.tail.whole)
         is_negligible = self._check_decay()
         backend.weaken("converged", note=ESTIMATED)
         if is_negligible:
-            return backend.widen(self.head(HEADS[-1]), abs(self.terms(4096, 4352)).sum(axis=0))
+            n = HEADS[-1]
+            return backend.widen(self.head(n), abs(self.terms(n, n + 256)).sum(axis=0))
         # Each order gains some bits and cancels others, so the driver has to raise the precision.
         order = max(backend.effort // 14, 4)
         values = [self._extrapolated(n, order) for n in HEADS]
-        error = 4 * (abs(backend.mid(values[1] - values[0])))
+        error = 4 * abs(backend.mid(values[1] - values[0]))
         if backend.sign(abs(values[2] - values[1]) - 4 * error) == 1 and backend.rigorous:
             raise Unconverged(f"the sum over {self.tail.name} did not converge")
         return backend.widen(values[1], error)

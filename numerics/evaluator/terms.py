@@ -6,7 +6,8 @@ from functools import cached_property, lru_cache
 import sympy as sp
 
 from conecheck.derivations.language.engines import Engine
-from conecheck.derivations.language.nodes import Defined, Named
+from conecheck.derivations.language.nodes import Defined, Integral, Named, rebuilt
+from conecheck.numerics.evaluator.logarithms import factors_of
 
 COSTLY = {"Series", "Integral", "Root", "Call", "Engine"}
 
@@ -49,12 +50,31 @@ def lower(expr: sp.Basic) -> Term:
     return _SYMBOLS[expr]
 
 
+def _factored(body: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """The body of an integral over x, with what inner integrals owe to x alone taken out of them.
+
+    That shows how the body falls off, and where an inner integral has little weight.
+    """
+    if body.is_Mul or body.is_Add:
+        return rebuilt(body, [_factored(part, x) for part in body.args])
+    if not isinstance(body, Integral) or len(body.args) > 4:
+        return body
+    f, y, *limits = body.args
+    outside = [each for each in factors_of(f) if x in each.free_symbols and not each.has(y)]
+    inside = [each for each in factors_of(f) if each not in outside]
+    if not outside:
+        return body
+    return sp.Mul(*outside, Integral(sp.Mul(*inside, evaluate=False), y, *limits), evaluate=False)
+
+
 @lru_cache(maxsize=100_000)
 def _lower_compound(expr: sp.Basic) -> Term:
     if isinstance(expr, Named):
         return lower(expr.args[1])
     if expr.is_Rational:
         return Term(expr, "Rational", ())
+    if isinstance(expr, Integral) and (body := _factored(*expr.args[:2])) is not expr.args[0]:
+        return lower(Integral(body, *expr.args[1:]))
     args = tuple(lower(part) for part in expr.args)
     bound = {lower(variable) for variable in getattr(expr, "variables", ())}
     outside = getattr(expr, "outside", ())

@@ -241,3 +241,12 @@ def expression(
     Without `calculus` there is no infinity, and no integral, sum or product over a range.
     """
     return _parse(text, tuple((names or {}).items()), calculus)
+
+
+def bound_names(text: str) -> set[str]:
+    """The variables of the integrals, sums and loops in the text, or none if it cannot be read."""
+    try:
+        forms = expression(text).atoms(Integral, Over)
+    except InputError:
+        return set()
+    return {variable.name for form in forms for variable in form.variables}

@@ -101,6 +101,7 @@ def noncentral_3(point, lam):
     return mp.ncdf(s - r) + mp.ncdf(-s - r) + (mp.npdf(r - s) - mp.npdf(r + s)) / s
 
 
+CAPPED = (lambda a: d.ncx2_sf(4, 3, a), lambda a: noncentral_3(4, a))
 UNARY = [
     (plain(sp.exp), lambda a: mp.exp(modest(a))),
     (plain(sp.log), lambda a: mp.log(positive(a))),
@@ -132,7 +133,7 @@ UNARY = [
     (lambda a: d.f_sf(a, 2, 7), lambda a: (1 + max(a, 0) * 2 / mpf(7)) ** -3.5),
     (lambda a: d.f_isf(a, 2, 2), lambda a: 1 / inside(a, 0, 1) - 1),
     (lambda a: d.t_sf(a, 4), lambda a: t_tail(a, 4)),
-    (lambda a: d.ncx2_sf(4, 3, a), lambda a: noncentral_3(4, a)),
+    CAPPED,
     # Cancellation.
     (lambda a: minus(plus(a, 10**35), 10**35), lambda a: a),
     (
@@ -285,6 +286,7 @@ def lower_gamma(point, shape):
 
 # More functions whose size far out is not plain.
 FAR_UNARY = [
+    (CAPPED[0], lambda a: noncentral_3(4, modest(a))),  # Past its cap it still has a value.
     (lambda a: power(a, 2), lambda a: a**2),
     (lambda a: power(a, 5), lambda a: a**5),
     (lambda a: power(a, -sp.pi), lambda a: positive(a) ** -mp.pi),
@@ -301,10 +303,10 @@ def functions_of_x(depth):
     """Samples whose truth takes the value of x."""
     if not depth:
         return st.just(Sample(x, lambda at: at))
-    inner = functions_of_x(depth - 1)
+    inner, unary = functions_of_x(depth - 1), [rule for rule in UNARY[:-2] if rule is not CAPPED]
     other = st.one_of(functions_of_x(max(depth - 2, 0)), decimals.map(number).map(constant_in_x))
     return st.one_of(
-        st.builds(applied_in_x, st.sampled_from(UNARY[:-2] + 3 * FAR_UNARY), inner),
+        st.builds(applied_in_x, st.sampled_from(unary + 3 * FAR_UNARY), inner),
         st.builds(applied_in_x, st.sampled_from(BINARY), inner, other),
     )
 

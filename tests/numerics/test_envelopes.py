@@ -107,9 +107,6 @@ FADING = {
     ),
     "exp(-x)*integral(cos(z)^2, z, -x, x)": lambda t: mp.exp(-t) * (t + mp.sin(2 * t) / 2),
     "exp(-x)*integral(exp(-z), z, x, -2)": lambda t: mp.exp(-t) * (mp.exp(-t) - mp.exp(2)),
-    "integral(2*norm_pdf(z)*exp(-x)*norm_cdf(z + x), z, -inf, inf)": (
-        lambda t: 2 * mp.exp(-t) * mp.ncdf(t / mp.sqrt(2))
-    ),
     "log(x)^3/x^2": lambda t: mp.log(t) ** 3 / t**2,
     "x^3*norm_sf(x/9)": lambda t: t**3 * mp.ncdf(-t / 9),
 }

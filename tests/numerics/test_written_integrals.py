@@ -9,7 +9,7 @@ from conecheck import InputError, PrecisionError
 from conecheck.derivations.language import printing
 from conecheck.derivations.language.guards import guarded
 from conecheck.numerics.evaluate import approximate, estimate
-from conecheck.numerics.inputs.parse import expression
+from conecheck.numerics.inputs.parse import bound_names, expression
 
 
 def value(text, digits=12, engine="arb", **options):
@@ -46,6 +46,7 @@ PROVEN = {
     ),
     "sum(2^-j*chi2_cdf(4, 2*j), j, 1, inf)": lambda: 1 - 1 / mp.e,
     "integral(integral(exp(-x)*exp(-y), y, 0, inf), x, 0, inf)": lambda: 1,
+    "integral(integral(exp(-y*sqrt(x + 1/9)), y, 0, inf), x, 0, 8/9)": lambda: mpf(4) / 3,
     "sum(sum(1, i, 1, j)/2^j, j, 1, 3)": lambda: mpf(11) / 8,
     "integral(sum(x^j/factorial(j), j, 0, inf), x, -1, 1)": lambda: 2 * mp.sinh(1),
     "product(1 + 1/j, j, 1, 10) + product(v for v in [2, 3])": lambda: 17,
@@ -150,6 +151,15 @@ def test_without_calculus_there_is_none(text):
 def test_a_variable_hides_a_name_in_the_body_alone():
     found = expression("integral(x*a, x, 0, x) + x", {"x": sp.S(2), "a": sp.S(3)})
     assert not found.free_symbols and 8 in estimate(found, {}, engine="arb")
+
+
+def test_the_bound_names():
+    assert bound_names("a*integral(sum(j*v for v in w), x, 0, b) + sum(i, i, 1, n)") == set("vxi")
+    assert bound_names("5%") == set()
+
+
+def test_mpmath_gets_past_the_pole_of_a_density():
+    assert value("integral(1/sqrt(x), x, 0, 1)", 20, "mpmath").text(20) == "2." + "0" * 19
 
 
 def test_the_text_of_a_sum():
