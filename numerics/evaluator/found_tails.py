@@ -101,6 +101,8 @@ class FoundTail(Tail):
             with suppress(Unsettled):
                 if tail is not None:
                     return tail.cut(target, farthest)
+        if self.is_sum:  # Its form may show what it does only far past any cut.
+            self.at(2**60)
         for envelope in filter(None, self.envelopes.values()):
             with suppress(NoBound):
                 if envelope.diverges:

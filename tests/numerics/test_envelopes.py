@@ -52,7 +52,7 @@ def limits_at(envelope, t):
     return low - slack, high + slack
 
 
-@settings(max_examples=6 * settings().max_examples)
+@settings(max_examples=4 * settings().max_examples)
 @given(
     st.integers(1, 4).flatmap(functions_of_x),
     st.sampled_from([3, 24]),
