@@ -100,7 +100,8 @@ def _gamma_series(x: arb, a: arb, upper: bool) -> arb:
 
 def _gamma(x: arb, a: arb, upper: bool) -> arb:
     def compute(x: arb) -> arb:
-        if not a < SMALL:
+        # Here Arb's lower tail tries an asymptotic series, which is slow and may give nothing.
+        if not a < SMALL or (not upper and ctx.prec / 2 < x < a):
             return _gamma_series(x, a, upper)
         return (arb.gamma_upper if upper else arb.gamma_lower)(x, a, regularized=1)
 

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
+from conecheck.numerics.backends.balls import Balls
 from conecheck.numerics.backends.base import NOT_FINITE, Undefined, Unenclosed, Unsettled
-from conecheck.numerics.backends.values import Value, fingerprint, is_exact
+from conecheck.numerics.backends.values import Value, deep, fingerprint, is_array, is_exact, leaves
 from conecheck.numerics.evaluator.envelope_walk import Walk, as_span
 from conecheck.numerics.evaluator.envelopes import Envelope, variable
 from conecheck.numerics.evaluator.scope import Scope
@@ -47,12 +48,23 @@ class FoundTail(Tail):
         self.loose: dict[Term, Span] = {}  # Parameters of which no more than this is assumed.
         self.balls: dict[int, arb | None] = {}
 
+    def _in_balls(self) -> tuple[Scope, dict[Term, Span]]:
+        """Float64's parameters, as balls and as spans. In float64, 1/gamma(200) would be 0."""
+        backend, fixed, loose = self.scope.backend, {}, {}
+        for symbol in self.whole.inputs:
+            if any(map(is_array, leaves(value := self.scope.value(symbol)))):
+                loose[symbol] = as_span(backend, value)
+            else:
+                fixed[symbol] = deep(lambda x: x if is_exact(x) else backend.to_ball(x), value)
+        return Scope(Balls(ctx.prec, backend.digits), self.scope.rule, fixed), loose
+
     def _enveloped(self, start: int) -> Envelope:
         t = variable(start, (-1, 0)) if self.is_inward else variable(start)
         x = t * Span.of(self.side) + as_span(self.scope.backend, self.anchor)
-        given = {symbol: t.constant(span) for symbol, span in self.loose.items()}
+        scope, loose = self._in_balls() if self.scope.backend.arrays else (self.scope, self.loose)
+        given = {symbol: t.constant(span) for symbol, span in loose.items()}
         whole = frozenset({self.variable} if self.is_sum else ())
-        found = Walk(self.scope, given | {self.variable: x}, whole).of(self.body)
+        found = Walk(scope, given | {self.variable: x}, whole).of(self.body)
         return found * t * t if self.is_inward else found
 
     def envelope(self, t: int) -> Envelope | None:

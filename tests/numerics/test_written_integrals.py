@@ -70,6 +70,11 @@ def test_mpmath_and_float64_use_the_same_bounds(text):
     assert approximate(guarded(expression(text)), {}) == pytest.approx(truth, rel=1e-9)
 
 
+def test_a_factor_that_underflows_in_float64_does_not_end_the_tail():
+    found = approximate(guarded(expression("integral(chi2_pdf(x, 1000), x, 0, inf)")), {})
+    assert found == pytest.approx(1, rel=1e-9)
+
+
 ESTIMATED = {
     "sum(1/j^2, j, 1, inf)": lambda: mp.pi**2 / 6,
     "sum((-1)^j/j, j, 1, inf)": lambda: -mp.log(2),
@@ -151,6 +156,12 @@ def test_without_calculus_there_is_none(text):
 def test_a_variable_hides_a_name_in_the_body_alone():
     found = expression("integral(x*a, x, 0, x) + x", {"x": sp.S(2), "a": sp.S(3)})
     assert not found.free_symbols and 8 in estimate(found, {}, engine="arb")
+
+
+def test_a_lower_tail_with_many_degrees_of_freedom_is_tight_at_once():
+    found = value("chi2_cdf(2700, 3001)", 20, passes=1)
+    with mp.workdps(60):
+        assert 1 - mp.gammainc(1500.5, 1350, regularized=True) in found
 
 
 def test_the_bound_names():
