@@ -12,7 +12,7 @@ from conecheck.inference.models.elimination import rank
 from conecheck.inference.models.fits import Fit
 from conecheck.inference.models.hypotheses import Constraint, in_words, notes_of
 from conecheck.inference.models.linear_forms import as_floats, coefficient, forms, linear
-from conecheck.inference.results import Analysis, ComputedTest, by_formula
+from conecheck.inference.results import Analysis, Basis, ComputedTest, by_formula
 from conecheck.numerics.evaluate import approximate
 from conecheck.numerics.floats import value
 
@@ -83,6 +83,7 @@ class Bounds:
     Q: float
     Q_liberal: float | None
     note: str
+    alpha: float
 
     @classmethod
     def of(
@@ -101,6 +102,7 @@ class Bounds:
                 Q,
                 None,
                 f"{said}. There is no liberal bound, and so no verdict of accept: {ranks}.",
+                alpha,
             )
         lower = {"n": n, "k": k, "p": ranks[0], "d": ranks[1]}
         return cls(
@@ -109,6 +111,7 @@ class Bounds:
             Q,
             value("dufour.liberal", alpha=alpha, **lower),
             f"{said}, p = {ranks[0]}, d = {ranks[1]}.",
+            alpha,
         )
 
     def test(
@@ -130,6 +133,7 @@ class Bounds:
             alternative,
             decision,
             more,
+            is_bound=True,
         )
 
 
@@ -147,6 +151,12 @@ def analyse(
         [],
         notes=[bounds.note, *notes_of(c for h in (*nulls, *alternatives) for c in h)],
         digits=min(fit.digits, DIGITS),
+        basis=Basis(
+            "conservative",
+            "F distributions bound T, if the errors are independent and normal, of one variance",
+        ),
+        alpha=bounds.alpha,
+        finding=f"{in_words(nulls[0])} is false",
     )
     estimates, statistics, searched = {"unrestricted": fit.beta}, [], set()
     for number, (null, alternative) in enumerate(zip(nulls, alternatives, strict=True), start=1):
@@ -173,6 +183,7 @@ def analyse(
                 )
                 found.notes.append(f"The {role} {in_words(hypothesis)}: {minimum.account}.")
     if len(nulls) > 1:
+        found.lead, found.finding = lambda p_values: "family", "some null is false"
         found.tests.append(
             bounds.test(
                 "family", "the greatest T", statistics, "every null holds", "some null fails"

@@ -9,6 +9,7 @@ from conecheck.derivations.language.errors import InputError
 from conecheck.inference import liu_chain
 from conecheck.inference.results import (
     Analysis,
+    Basis,
     ComputedTest,
     by_tail,
     check_level,
@@ -35,7 +36,7 @@ def analyse(
     if not 0 < d < 1:
         raise InputError(f"d = {d} violates 0 < d < 1")
     rows = [{"inequality": name, "z": x} for name, x in zip(names, z, strict=True)]
-    found = Analysis("Liu's tests", [], {"statistics": rows})
+    found = Analysis("Liu's tests", [], {"statistics": rows}, alpha=alpha)
     name = "phi-d" if len(z) == 2 else "phi-g"
     least = max(z.min(), -z.max())
 
@@ -145,6 +146,7 @@ def lines(
         for g, size, mean, b, centre in zip(groups, n, ybar, slopes, xbar, strict=True)
     ]
     if sigma is None:
+        found.basis = Basis("asymptotic", "they take the estimate of sigma for its true value")
         found.notes.append(
             f"Liu assumes a known sigma. It is estimated here, as {s * unit:.4g} on {m} degrees of "
             "freedom, so the level is only approximate."

@@ -1,6 +1,7 @@
 """Tests that groups are alike, against an order of their means or their variances."""
 
 from dataclasses import dataclass, replace
+from graphlib import TopologicalSorter
 
 import numpy as np
 
@@ -54,6 +55,20 @@ def falling_order(cone: Cone, names: list[str]) -> list[int] | None:
     return chain if len(chain) == len(names) else None
 
 
+def stated_order(cone: Cone) -> list[int]:
+    """The groups as the order names them, rising or falling as its first constraint does."""
+    rises = cone.constraints[0].sign.startswith("<")
+    sorter: TopologicalSorter[int] = TopologicalSorter()
+    for row in cone.A:
+        low, high = int(row.argmin()), int(row.argmax())
+        if rises:
+            sorter.add(high, low)
+        else:
+            sorter.add(low, high)
+    named = list(sorter.static_order())
+    return named + [i for i in range(cone.A.shape[1]) if i not in named]
+
+
 def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
     chain = falling_order(cone, groups.names)
     m, S2 = int(groups.n.sum()) - len(groups.n), groups.squares.sum()
@@ -83,7 +98,8 @@ def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
             f"Shirahata's tests need a simple order of at most {shirahata_tests.MAX_GROUPS} groups."
         )
     found.tests.append(replace(by_name["f"], alternative="the means are not all equal"))
-    found.tables["estimates"] = [
+    found.finding = "the means differ, given that they are in this order"
+    rows = [
         {
             "group": row["coefficient"],
             "n": int(n),
@@ -92,6 +108,7 @@ def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
         }
         for row, n in zip(found.tables["estimates"], groups.n, strict=True)
     ]
+    found.tables["estimates"] = [rows[i] for i in stated_order(cone)]
     return found
 
 
@@ -118,7 +135,7 @@ def of_variances(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
             "n": int(groups.n[i]),
             "standard_deviation": np.sqrt(variances[i]) * groups.unit,
         }
-        for i in chain
+        for i in stated_order(cone)
     ]
     return Analysis(
         "Ordered variances",
@@ -126,4 +143,6 @@ def of_variances(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
         {"estimates": rows},
         list(cone.notes),
         groups.digits(variances.min(), 1),
+        finding="the variances differ, given that they are in this order",
+        lead=lambda p_values: "lr",
     )

@@ -9,7 +9,14 @@ from conecheck.derivations.language.distributions import f_sf, t_sf
 from conecheck.inference.models.cones import Cone
 from conecheck.inference.models.fits import Fit, constraint_condition, project, standardised
 from conecheck.inference.models.hypotheses import in_words
-from conecheck.inference.results import Analysis, ComputedTest, by_formula, by_tail
+from conecheck.inference.results import (
+    ONE_VARIANCE,
+    Analysis,
+    ComputedTest,
+    PValues,
+    by_formula,
+    by_tail,
+)
 from conecheck.numerics.engines.cone.projection import nearest_mix
 from conecheck.numerics.floats import value
 
@@ -19,6 +26,14 @@ Simulation = tuple[int, int] | None
 def share(part: float, rest: float) -> Fraction:
     """part / (part + rest), exactly: near 1, a float would lose the p-value's digits."""
     return Fraction(part) / (Fraction(part) + Fraction(rest))
+
+
+def unless_violated(p_values: PValues, clause: str) -> str:
+    """A test of type A takes the constraints as given, and so misleads if the data reject them."""
+    p = p_values.get("type-b")
+    if p is None or p > 0.05:
+        return clause
+    return f"{clause}, but type-b rejects the constraints themselves"
 
 
 def _best_direction(edges: np.ndarray) -> np.ndarray:
@@ -128,4 +143,11 @@ def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = Non
         ],
     }
     digits = min(fit.digits, int(15 - np.log10(sensitivity)))
-    return Analysis("Constrained regression", tests, tables, list(cone.notes), digits)
+    found = Analysis(
+        "Constrained regression", tests, tables, list(cone.notes), digits, ONE_VARIANCE
+    )
+    found.finding = "some equality fails"
+    if q:
+        found.finding = "some inequality is strict, given that the constraints hold"
+        found.conclusion = unless_violated
+    return found

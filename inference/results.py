@@ -1,7 +1,7 @@
 """What a test on data reports."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,17 +33,48 @@ class ComputedTest:
     decision: str | None = None
     more: dict[str, float] = field(default_factory=dict)
     digits: int = DIGITS  # Of the statistic, if it has fewer than the fit.
+    is_bound: bool = False  # Whether the p-value is only an upper bound.
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Whether tests are "exact", "asymptotic" or "conservative", and a clause that says why."""
+
+    kind: str
+    reason: str
+
+
+NORMAL = Basis("exact", "the observations are taken to be independent and normal")
+ONE_VARIANCE = Basis("exact", "the errors are taken to be independent and normal, of one variance")
+PValues = Mapping[str, float | None]
 
 
 @dataclass
 class Analysis:
-    """`digits` is how many digits of a statistic the float64 fit can vouch for."""
+    """`digits` is how many digits of a statistic the float64 fit can vouch for.
+
+    The result opens with the test to report: the first, unless `lead` names another from the
+    p-values. The sentence says whether, at the level `alpha`, there is evidence that `finding`,
+    which by default is that test's alternative. `conclusion` may rewrite that clause, given the
+    p-values and the clause itself.
+    """
 
     title: str
     tests: list[ComputedTest]
     tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     digits: int = DIGITS
+    basis: Basis = NORMAL
+    alpha: float = 0.05
+    finding: str | None = None
+    lead: Callable[[PValues], str] | None = None
+    conclusion: Callable[[PValues, str], str] | None = None
+
+    def leading(self, p_values: PValues) -> ComputedTest:
+        if self.lead is None:
+            return self.tests[0]
+        name = self.lead(p_values)
+        return next(test for test in self.tests if test.name == name)
 
 
 @np.errstate(all="ignore")  # The engines judge their own accuracy.

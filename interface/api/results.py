@@ -9,6 +9,7 @@ from typing import Any, Generic, SupportsIndex, TypeVar
 import pandas as pd
 
 from conecheck.api.sections import Entry, Report, Rows, Section
+from conecheck.api.summary import summary
 from conecheck.derivations.language.errors import unknown
 from conecheck.inference.results import Analysis, ComputedTest
 from conecheck.numerics.evaluator.estimate import Estimate
@@ -75,6 +76,10 @@ class Test:
     standard_error: float | None
     details: dict[str, float]
     _document: dict[str, Entry] = field(repr=False)
+
+    @property
+    def _p_text(self) -> str | None:
+        return None if self.p_value is None else str(self._document["p_value"])
 
     @classmethod
     def of(cls, test: ComputedTest, digits: int) -> "Test":
@@ -158,6 +163,12 @@ class Result(_Tests[Test]):
 
     Attributes
     ----------
+    summary : str
+        One sentence: the test to report, its p-value, and what follows.
+    basis : str
+        Whether the tests are "exact", "asymptotic" or "conservative".
+    reason : str
+        Why they are.
     tests : list of Test
         In the order of the report.
     rows : int or None
@@ -172,6 +183,13 @@ class Result(_Tests[Test]):
         self, analysis: Analysis, rows: int | None, dropped: list[Hashable], notes: list[str]
     ) -> None:
         self.tests: list[Test] = [Test.of(test, analysis.digits) for test in analysis.tests]
+        self.summary: str = summary(
+            analysis,
+            {test.name: test.p_value for test in self.tests},
+            {test.name: test._p_text for test in self.tests},
+        )
+        self.basis: str = analysis.basis.kind
+        self.reason: str = analysis.basis.reason
         self.rows: int | None = rows
         self.dropped: list[Hashable] = dropped
         self.notes: list[str] = [*analysis.notes, *notes]
@@ -205,6 +223,9 @@ class Result(_Tests[Test]):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {
+            "summary": self.summary,
+            "basis": self.basis,
+            "reason": self.reason,
             "tests": [test._document for test in self.tests],
             **self._tables(),
             "rows": _text(self.rows, 0),
@@ -225,7 +246,8 @@ class Result(_Tests[Test]):
         if self.rows is not None:
             opening.append(f"Rows used: {self.rows}.")
         opening += dropped_rows(self.dropped)
-        found: list[Section] = [" ".join(opening), *self._tables().values()]
+        opening.append(f"The tests are {self.basis}: {self.reason}.")
+        found: list[Section] = [self.summary, " ".join(opening), *self._tables().values()]
         for (null, alternative), tests in groupby(self, lambda test: (test.null, test.alternative)):
             found.append(f"H0: {null}\nH1: {alternative}")
             found.append(_table_of([test._document for test in tests]))
