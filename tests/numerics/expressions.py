@@ -336,7 +336,7 @@ def infinite_integrals(draw):
     """A density times a power of its distribution function, moved and stretched, with no tail."""
     density, below, first, by_hand = draw(st.sampled_from(DENSITIES))
     scale, k = draw(st.sampled_from([sp.Rational(1, 64), 1, 30])), draw(st.integers(0, 6))
-    centre = 0 if first == 0 else draw(st.sampled_from([0, 3, -2000]))
+    centre = 0 if first == 0 else scale * draw(st.sampled_from([0, 3, -2000]))
     cut = draw(st.one_of(st.just(first), places.map(abs)))
     u = (x - centre) / scale
 
