@@ -131,7 +131,7 @@ class _Reader:
         for name in re.findall(r"(?<![\w.])[^\W\d][\w.]*(?=\[)", text):
             if any(name == factor.plain_name for factor in self.factors):
                 raise self.known.unknown(written)
-        for symbol in parse.expression(text).free_symbols:
+        for symbol in parse.expression(text, calculus=False).free_symbols:
             if symbol.name not in self.known:
                 raise self.known.unknown(symbol.name)
 
@@ -214,7 +214,8 @@ class _Reader:
 
         def side(text: str) -> sp.Expr:
             names = re.findall(r"name\d+_", text)
-            return parse.expression(text, {name: value(self.known[name]) for name in names})
+            values = {name: value(self.known[name]) for name in names}
+            return parse.expression(text, values, calculus=False)
 
         larger, smaller = side(comparison.left), side(comparison.right)
         if "<" in comparison.sign:

@@ -64,7 +64,8 @@ class Model:
     def constants(self) -> list[str]:
         """Those of its columns, such as pi, that are constants if the data have no such column."""
         needed = [v.column for v in self._used() if v.expr is None]
-        return [name for name in self.columns if name in parse.CONSTANTS and name not in needed]
+        constants = parse.FINITE_CONSTANTS
+        return [name for name in self.columns if name in constants and name not in needed]
 
     @property
     def groups(self) -> list[str]:
@@ -111,7 +112,7 @@ def _computed(text: str) -> Variable:
     hidden = COLUMN.sub(hide, text)
     try:
         name = ast.unparse(parse.syntax(hidden)[0])
-        expr = parse.expression(re.sub(r"\bnp\.|\bI(?=\s*\()", "", hidden))
+        expr = parse.expression(re.sub(r"\bnp\.|\bI(?=\s*\()", "", hidden), calculus=False)
     except InputError as error:
         raise InputError(_show(str(error).replace(shorten(hidden), hidden), written)) from None
     name = _show(name.replace("**", "^") if "^" in hidden else name, written)

@@ -9,7 +9,7 @@ from sympy.core.symbol import Str
 from conecheck.derivations.language.domains import Optional, Real
 from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.derivations.language.formula import Formula
-from conecheck.derivations.language.nodes import Integral, Over, Series
+from conecheck.derivations.language.nodes import Integral, Named, Over, Series
 from conecheck.numerics.export import latex, runtime
 from conecheck.numerics.export.accuracy import TOLERANCE, is_absolute
 from conecheck.numerics.export.c import C
@@ -79,6 +79,13 @@ def _bad_number(number: sp.Number, target: str) -> str | None:
     return None
 
 
+def _may_be_infinite(limit: sp.Expr, infinite: Sequence[sp.Expr]) -> bool:
+    """Whether it is one of these, or arithmetic on one. A quantile with infinite df is finite."""
+    if limit.is_Add or limit.is_Mul or limit.is_Pow or isinstance(limit, Named):
+        return any(_may_be_infinite(part, infinite) for part in limit.args)
+    return limit in infinite
+
+
 def obstacle(formula: Formula, target: str) -> str | None:
     """Why the target cannot express the formula, or None if it can."""
     if target == "latex":
@@ -87,6 +94,10 @@ def obstacle(formula: Formula, target: str) -> str | None:
         if not isinstance(domain, Real | Optional):
             return f"its parameter {symbol} is a vector or a matrix"
     parts = [formula.working, *(condition.holds for condition in formula.requires)]
+    infinite = [sp.oo, -sp.oo]
+    for symbol, domain in formula.parameters.items():
+        if isinstance(domain, Optional) or getattr(domain, "or_infinity", False):
+            infinite.append(symbol)
     for node in nodes_of(sp.Tuple(*parts)):
         op = type(node).__name__
         if op in ENGINES:
@@ -95,13 +106,16 @@ def obstacle(formula: Formula, target: str) -> str | None:
             return "it gives a vector, and a C function here gives one double"
         if node.is_Number and (reason := _bad_number(node, target)):
             return reason
-        if isinstance(node, sp.Integral | sp.Sum) or (
-            op == "Integral" and {sp.oo, -sp.oo} & set(node.args[2:4]) and len(node.args) < 5
-        ):
+        if isinstance(node, sp.Integral | sp.Sum):
             return (
                 "it has a sum or an integral that is not one of conecheck's, "
                 "with a bound on its tail"
             )
+        if type(node) is Over and _may_be_infinite(node.args[4], infinite):
+            return "it has a sum to infinity; write it as a Series, with a bound on its tail"
+        is_unbounded = op == "Integral" and len(node.args) < 5
+        if is_unbounded and any(_may_be_infinite(limit, infinite) for limit in node.args[2:]):
+            return "it has an integral to infinity, for which code needs a declared tail bound"
         is_sum = type(node) is Over and node.operation == "sum"
         is_leaf = node.is_Atom or isinstance(node, Str) or node.is_Relational
         if not (is_leaf or is_sum or op in STRUCTURE or op in LANGUAGES[target].functions):

@@ -102,12 +102,26 @@ class Recipe:
                     raise InputError(f"{name} is defined by itself, or through too many names")
                 if name not in done:
                     done[name] = expanded(self.names[name], (*trail, name))
+            self._check_variables(text, used)
             length = len(text) + sum(done[name][1] for name in used)
             if length > MAX_EXPANSION:
                 raise InputError(f"the names expand to more than {MAX_EXPANSION} characters")
             return parse.expression(text, {name: done[name][0] for name in used}), length
 
         return expanded(text, ())[0]
+
+    def _check_variables(self, text: str, used: list[str]) -> None:
+        """Refuse a name that may be the table's, or the variable of an integral or a sum."""
+        definitions = {name: NAME.findall(self.names[name]) for name in used}
+        if not any(definitions.values()):
+            return
+        for variable in parse.bound_names(text) & {*self.names, self.solve}:
+            for name, mentioned in definitions.items():
+                if variable in mentioned and variable not in parse.bound_names(self.names[name]):
+                    raise InputError(
+                        f"in {name}, {variable} may be the table's or the variable of an integral "
+                        "or a sum; give the variable another name"
+                    )
 
     def closed(self, text: str) -> sp.Expr:
         return _closed(self.expand(text))
@@ -120,7 +134,7 @@ class Recipe:
         sides = [self.expand(side) for side in self.sides()]
         if not self.solve:
             return _closed(sides[0]), {}
-        if not any(side.has(sp.Symbol(self.solve)) for side in sides):
+        if not any(sp.Symbol(self.solve) in side.free_symbols for side in sides):
             raise InputError(f"the equation does not contain {shorten(self.solve)!r}")
         limits = self.expand(f"[{self.between}]").args if self.between else (-sp.oo, sp.oo)
         if len(limits) != 2:

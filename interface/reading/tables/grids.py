@@ -1,9 +1,11 @@
 """A grid as panels, from one header to the next."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.numerics.inputs import parse
+from conecheck.numerics.inputs.parse import INFINITY
 from conecheck.reading import lines, notation, sheets
 from conecheck.reading.numbers import Style, is_numeral
 from conecheck.reading.rows import Row
@@ -83,8 +85,15 @@ def _check_overridden(
             )
 
 
+def _infinite_headings(rows: list[Row]) -> set[str]:
+    """An inf that follows a number is a value, though the formula has one too."""
+    pairs = (pair for row in rows for pair in pairwise(row.cells))
+    return {cell for before, cell in pairs if cell in INFINITY and notation.is_figure(before)}
+
+
 def panels(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Panel]:
     rows = wrapped.unwrapped(sheet, spacing.with_lone_labels(spacing.in_words(sheet, rows)))
+    parameters.known -= _infinite_headings(rows) - set(parameters.defined)
     if not parameters.across:
         parameters.across = _infer_across(sheet, rows, parameters)
     chooser = Chooser(sheet, parameters)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from conecheck.derivations.language.domains import Optional, Vector
 from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.inference.models.names import fold, match
-from conecheck.numerics.inputs.parse import CONSTANTS
+from conecheck.numerics.inputs.parse import CONSTANTS, bound_names
 from conecheck.reading.directives import PER_CELL, Settings
 from conecheck.verify.audit.cells import NAME, Recipe
 
@@ -68,7 +68,9 @@ class Parameters:
         for name in names:  # It grows by the names that each definition uses.
             used = NAME.findall(self.defined.get(name, ""))
             names += [other for other in dict.fromkeys(used) if other not in names]
-        settled = {*self.defined, *CONSTANTS, self.recipe.solve}
+        texts = [str(self.recipe.formula), *self.defined.values()]
+        bound = {name for text in texts for name in bound_names(text)} - set(self.needed)
+        settled = {*self.defined, *CONSTANTS, self.recipe.solve, *bound}
         return [name for name in names if name not in settled]
 
     def name_in(self, heading: str) -> str | None:
