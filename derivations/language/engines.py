@@ -88,24 +88,25 @@ class order_weights(Engine, Node):
     tex = r"\left[x^j\right] \prod_{k \in #1} \prod_{i=1}^{k-1} \frac{x+i}{1+i}"
 
 
-# In these four the Z_i are standard normal, df s^2 is chi-squared, and all are independent.
+class Studentized(Engine, Node):
+    """A tail. The Z_i are standard normal, df s^2 is chi-squared, all independent."""
 
 
-class dunnett_sf(Engine, Node):
+class dunnett_sf(Studentized):
     """dunnett_sf(t, df, sizes, sides): the tail of the largest t against the first group."""
 
     nargs = 4
     tex = r"\Pr\left\{\max_i T_i > #1;\ #2, #3, #4\right\}"
 
 
-class range_sf(Engine, Node):
+class range_sf(Studentized):
     """range_sf(q, df, k): the tail of (max Z_i - min Z_i)/s."""
 
     nargs = 3
     tex = r"\Pr\left\{\max_{i, j \leq #3} (Z_j - Z_i) > #1\, s_{#2}\right\}"
 
 
-class williams_sf(Engine, Node):
+class williams_sf(Studentized):
     """williams_sf(t, df, k): the tail of max_j ((Z_1 + ... + Z_j)/j - Z_0)/(s sqrt 2)."""
 
     nargs = 3
@@ -115,7 +116,7 @@ class williams_sf(Engine, Node):
     )
 
 
-class hayter_sf(Engine, Node):
+class hayter_sf(Studentized):
     """hayter_sf(h, df, k): the tail of the largest (Z_j - Z_i)/s with i < j."""
 
     nargs = 3

@@ -82,6 +82,8 @@ def guarded(expr: sp.Basic) -> sp.Basic:
     """The expression, with each call of such a function made subject to its domain."""
     if isinstance(expr, Given):
         return expr
+    if isinstance(expr, sp.floor):  # The evaluator and exported code know only its twin.
+        return -sp.ceiling(sp.Mul(-1, guarded(expr.args[0]), evaluate=False), evaluate=False)
     call = rebuilt(expr, [guarded(part) for part in expr.args])
     requirements = [
         Requirement(condition, f"{type(call).__name__} needs {text}")

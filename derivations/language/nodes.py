@@ -52,10 +52,10 @@ class Defined(Node):
         return sp.sympify(type(self).build(*self.args), strict=True)
 
 
-def defined(tex: str = "") -> Callable[[Callable[..., Any]], Any]:
+def defined(tex: str = "") -> Callable[[Callable[..., Any]], type[Defined]]:
     """Turn a Python function of expressions into a node that keeps its name."""
 
-    def declare(build: Callable[..., Any]) -> Any:
+    def declare(build: Callable[..., Any]) -> type[Defined]:
         members = {
             "build": staticmethod(build),
             "nargs": len(signature(build).parameters),

@@ -31,4 +31,4 @@ def call(scope: Scope, term: Term) -> Value:
 
     if scope.rough or scope.moves(term):
         return compute()
-    return scope.backend.remember((formula.id, fingerprint(tuple(values))), compute)
+    return scope.backend.remember((formula, fingerprint(tuple(values))), compute)

@@ -194,7 +194,8 @@ class Equation:
         """The same equation in float64, if its unknown is in an integral. That is far quicker."""
         sides = [side for side in (self.left, self.right) if self.x in side.free]
         operations = frozenset().union(*(side.operations for side in sides))
-        if "Integral" not in operations or operations & {"Engine", "Call"}:
+        is_plain_integral = "Integral" in operations and not operations & {"Engine", "Call"}
+        if not (is_plain_integral or "Studentized" in operations):
             return None
         from conecheck.numerics.backends.doubles import Doubles  # SciPy is slow to import.
 

@@ -5,10 +5,11 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
-from conecheck.derivations.language.engines import Engine
+from conecheck.derivations.language.engines import Engine, Studentized
 from conecheck.derivations.language.nodes import Defined, Integral, Named, rebuilt
 from conecheck.numerics.evaluator.logarithms import factors_of
 
+KINDS = (Engine, Studentized)  # They count among the operations of the nodes of their kind.
 COSTLY = {"Series", "Integral", "Root", "Call", "Engine"}
 
 
@@ -23,7 +24,7 @@ class Term:
     def operations(self) -> frozenset[str]:
         """The kinds of node in the term, and in the definitions of its functions."""
         inner = [lower(self.expr.general())] if isinstance(self.expr, Defined) else []
-        own = {self.op, "Engine"} if isinstance(self.expr, Engine) else {self.op}
+        own = {self.op, *(kind.__name__ for kind in KINDS if isinstance(self.expr, kind))}
         return frozenset(own).union(*(part.operations for part in (*self.args, *inner)))
 
     @property

@@ -54,11 +54,8 @@ def source(formulas: Sequence[Formula]) -> str:
     for formula in formulas:
         parameters = ", ".join(map(printing.latex, formula.parameters))
         left = rf"{printing.latex_name(formula.id)}\left({parameters}\right)"
-        body += [
-            rf"\subsection*{{{escape(formula.id)}}}",
-            escape(". ".join(filter(None, [formula.title, formula.citation]))) + ".",
-            "",
-        ]
+        sentences = [f"{escape(text)}." for text in (formula.title, formula.citation) if text]
+        body += [rf"\subsection*{{{escape(formula.id)}}}", " ".join(sentences), ""]
         body += _equation(left, formula.expr)
         for number, (name, meaning) in enumerate(printing.glossary(formula.expr)):
             if number == 0:

@@ -43,7 +43,9 @@ def _unevaluated(function: Any) -> Callable[..., sp.Expr]:
 
 # Each function with its number of arguments; 0 for one or more.
 FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], int]] = {
-    **{f.__name__: (_unevaluated(f), 1) for f in (*_ELEMENTARY, sp.factorial)},
+    **{
+        f.__name__: (_unevaluated(f), 1) for f in (*_ELEMENTARY, sp.factorial, sp.floor, sp.ceiling)
+    },
     **{f.__name__: (_unevaluated(f), 2) for f in (sp.beta, sp.binomial)},
     **{f.__name__: (f, int(min(f.nargs))) for f in _OURS},
     "sqrt": (lambda x: sp.Pow(x, sp.S.Half, evaluate=False), 1),

@@ -120,7 +120,7 @@ follow_imports_for_stubs = True
 
 
 def public_names():
-    modules = (conecheck, conecheck.test, conecheck.plot, conecheck.strategies)
+    modules = (conecheck, conecheck.declare, conecheck.test, conecheck.plot, conecheck.strategies)
     return [f"{module.__name__}.{name}" for module in modules for name in module.__all__]
 
 

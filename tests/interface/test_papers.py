@@ -150,8 +150,14 @@ def test_sums_products_vectors_and_our_formulas_serve(cli, paper):
 Formula("mine.factorial", Product(i, (i, 1, n)), {n: Integer(0, 50)})
 Formula("mine.length", dot(v, v) + Sum(entry(v, i), i, 1, size(v)), {v: Vector()})
 Formula("mine.called", 2 * Call("mine.factorial", n), {n: Integer(0, 50)})
+Formula("mine.whole", sp.floor(x), {x: Real()})
 """)
-    for call, value in {"factorial n=0": 1, "length v=[3,4]": 32, "called n=5": 240}.items():
+    for call, value in {
+        "whole x=-2.5": -3,
+        "factorial n=0": 1,
+        "length v=[3,4]": 32,
+        "called n=5": 240,
+    }.items():
         assert float(cli("eval", *f"mine.{call}".split(), "--with", file).out) == value
 
 
@@ -181,6 +187,14 @@ Formula("mine.called", 2 * Call("mine.factorial", n), {n: Integer(0, 50)})
 )
 def test_a_broken_file_gets_its_line_and_message(cli, paper, body, phrases):
     cli("list", "--with", paper(body)).refused("mine.py", *phrases)
+
+
+def test_an_edited_file_is_read_afresh(cli, paper):
+    for power in (2, 3):
+        file = paper(f"""Formula("mine.f", x**{power}, {{x: Real()}})
+Formula("mine.g", Call("mine.f", x), {{x: Real()}})
+""")
+        assert float(cli("eval", "mine.g", "x=2", "--with", file).out) == 2**power
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

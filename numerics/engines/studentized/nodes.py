@@ -45,6 +45,8 @@ def _tail(scope: Scope, term: Term, kind: Callable[..., Statistic], variance: in
         raise BadInput("df must be a rational number, 1 or more, or inf")
     if backend.size(backend.lift(c)) == np.inf:
         raise Unsettled(NOT_FINITE)
+    if scope.rough and backend.rigorous:  # A bound will do.
+        return backend.from_ball(arb(0).union(arb(1)))
     accuracy = Accuracy(FLOAT_BITS if backend.arrays else backend.effort, not backend.arrays)
     statistic = _statistic(kind, accuracy, *design)
 
