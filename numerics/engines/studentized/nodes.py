@@ -14,6 +14,7 @@ from conecheck.numerics.engines.studentized.accuracy import Accuracy
 from conecheck.numerics.engines.studentized.hayter import Hayter
 from conecheck.numerics.engines.studentized.mixing import averaged
 from conecheck.numerics.engines.studentized.statistics import Dunnett, Range, Statistic, Williams
+from conecheck.numerics.evaluator.polishing import DEAR_BITS
 from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.terms import Term
 from conecheck.numerics.evaluator.walk import evaluates
@@ -36,6 +37,14 @@ def _statistic(kind: Callable[..., Statistic], accuracy: Accuracy, *design: Valu
     return Dunnett(accuracy, tuple(Fraction(n, control) for n in treatments), sides)
 
 
+def _accuracy(scope: Scope) -> Accuracy:
+    if scope.backend.arrays:
+        return Accuracy(FLOAT_BITS, in_balls=False)
+    # The bracket of a root that is being polished is wider than the precision.
+    spare = 0 if scope.near is None else DEAR_BITS - 6
+    return Accuracy(scope.backend.effort - spare, in_balls=True)
+
+
 def _tail(scope: Scope, term: Term, kind: Callable[..., Statistic], variance: int) -> Value:
     """`variance` is that of one comparison, in the units of the statistic."""
     if scope.varies(term):
@@ -47,7 +56,7 @@ def _tail(scope: Scope, term: Term, kind: Callable[..., Statistic], variance: in
         raise Unsettled(NOT_FINITE)
     if scope.rough and backend.rigorous:  # A bound will do.
         return backend.from_ball(arb(0).union(arb(1)))
-    accuracy = Accuracy(FLOAT_BITS if backend.arrays else backend.effort, not backend.arrays)
+    accuracy = _accuracy(scope)
     statistic = _statistic(kind, accuracy, *design)
 
     def at(point: Value) -> Value:

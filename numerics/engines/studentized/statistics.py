@@ -13,9 +13,11 @@ from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
+from typing import Any
 
 import numpy as np
 
+from conecheck.numerics.backends.values import fingerprint
 from conecheck.numerics.engines.studentized.accuracy import Accuracy, Number, short
 
 UNDERFLOW = 40  # Past this t, a normal tail is 0 in float64.
@@ -97,9 +99,9 @@ class Statistic(ABC):
             return accuracy.give_or_take(self.leading * accuracy.norm_sf(t), overlap)
         return self.integral(t)
 
-    def reach(self, t: Number) -> int:
+    def reach(self, t: Number, comparisons: int | None = None) -> int:
         """A z beyond which the normal tail is negligible beside P(T > t)."""
-        rarity = max(float(t), 0) ** 2 / 2 + math.log(8 * self.comparisons)
+        rarity = max(float(t), 0) ** 2 / 2 + math.log(8 * (comparisons or self.comparisons))
         return math.ceil(math.sqrt(2 * (self.accuracy.nats + rarity)))
 
     def step(self, precision: float) -> float:
@@ -179,14 +181,16 @@ class Range(Statistic):
         return True
 
     def integral(self, t: Number) -> Number:
-        accuracy, k, step = self.accuracy, self.k, self.step(self.k)
-        z, density, beyond, rest = _least_of(accuracy, k, step, self.reach(t))
-        chance = accuracy.norm_sf(z + t * np.sqrt(accuracy.number(2))) / beyond
-        return self.trapezoid(density * any_of(chance, k - 1), step, Fraction(k), rest)
+        """The numbers of means up to one power of two have the same nodes, and share their work."""
+        accuracy, k, most = self.accuracy, self.k, 2 ** (self.k - 1).bit_length()
+        grid = accuracy, self.step(most), self.reach(t, comparisons=most**2)
+        z, density, _, rest = _least_of(*grid, k)
+        chance = _far_from_the_least(*grid, most // 2 + 1, Point(t))[: len(z)]
+        return self.trapezoid(density * any_of(chance, k - 1), grid[1], Fraction(k), rest)
 
 
 @lru_cache(maxsize=1024)
-def _least_of(accuracy: Accuracy, k: int, step: float, reach: int) -> tuple[np.ndarray, ...]:
+def _least_of(accuracy: Accuracy, step: float, reach: int, k: int) -> tuple[np.ndarray, ...]:
     """For the least of k normals: the nodes, its density, the normal tail, and the rest."""
     z, density, beyond = normal_nodes(accuracy, step, reach)
     last = len(z) // 2
@@ -195,6 +199,26 @@ def _least_of(accuracy: Accuracy, k: int, step: float, reach: int) -> tuple[np.n
     rest = k * (beyond[-1] + beyond[last] ** k)
     z, density, beyond = (part[: last + 1] for part in (z, density, beyond))
     return z, k * density * beyond ** (k - 1), beyond, rest
+
+
+class Point:
+    """A number as the key of a cache. A ball cannot be hashed itself."""
+
+    def __init__(self, value: Number) -> None:
+        self.value, self.key = value, fingerprint(value)
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Point) and self.key == other.key
+
+
+@lru_cache(maxsize=8000)
+def _far_from_the_least(accuracy: Accuracy, step: float, reach: int, k: int, t: Point) -> Any:
+    """At each node, the chance that a normal which is above it is above it by t sqrt(2)."""
+    z, _, beyond, _ = _least_of(accuracy, step, reach, k)
+    return accuracy.norm_sf(z + t.value * np.sqrt(accuracy.number(2))) / beyond
 
 
 @dataclass(frozen=True, eq=False)
