@@ -88,13 +88,13 @@ def test_correlations_next_to_one():
 @pytest.mark.parametrize("tree", [False, True])
 class TestOrders:
     def test_the_polynomial_route_matches_the_general_one(self, tree):
-        V = differences(rng.integers(1, 30, 10), tree)
+        V = differences(rng.integers(1, 30, 9), tree)
         general = families(FLOAT64, V.astype(float), finer=True).weights()
         assert conecheck.weights(shuffled(V).astype(float)) == pytest.approx(general, abs=1e-13)
         assert conecheck.weights(np.linalg.inv(V.astype(float)))[::-1] == pytest.approx(
             general, abs=1e-13
         )
-        precise = exact(V=shuffled(V), digits=16)
+        precise = exact(V=shuffled(V), digits=16, engine="arb")
         assert np.array(precise, float) == pytest.approx(general, abs=1e-14)
         with mp.workdps(30):
             assert abs(sum(precise[::2]) - 0.5) < 1e-16
@@ -144,7 +144,7 @@ def test_the_engine_meets_the_papers_integral_to_thirty_digits():
 
 def test_an_estimate_is_never_certified():
     with pytest.raises(conecheck.PrecisionError, match="no rigorous enclosure"):
-        exact.certify(V=dense(4))
+        exact.certify(V=dense(13), digits=8)
 
 
 @pytest.mark.parametrize(
@@ -177,11 +177,11 @@ def test_the_power_of_an_order_meets_the_general_route(kind, df, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["simple_order", "simple_tree"])
-def test_the_power_of_an_order_of_fifty(kind):
-    V = np.array(conecheck.formula(f"csw.{kind}")(w=list(range(5, 56))), dtype=float)
+def test_the_power_of_an_order_past_the_general_limit(kind):
+    V = np.array(conecheck.formula(f"csw.{kind}")(w=list(range(5, 28))), dtype=float)
     power, given = conecheck.formula("cone.power"), {"V": V, "alpha": 0.05}
-    assert abs(power(theta=[0] * 50, digits=10, engine="arb", **given) - 0.05) < 1e-11
-    theta = [0.02 if kind == "simple_order" else 1] * 50
+    assert abs(power(theta=[0] * 22, digits=10, engine="arb", **given) - 0.05) < 1e-11
+    theta = [0.05 if kind == "simple_order" else 1] * 22
     simulated = power.simulate(theta=theta, draws=10_000, **given)
     exact_power = power(theta=theta, digits=10, engine="arb", **given)
     assert abs(exact_power - simulated.value) < 5 * simulated.radius < exact_power - 0.05

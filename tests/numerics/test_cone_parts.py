@@ -301,11 +301,10 @@ def tail_at_the_origin(p):
 def test_a_mixture_is_within_its_error(p):
     found, truth = tail_at_the_origin(p)
     assert abs(found.value - truth) <= found.radius < 1e-12
-    assert found.evidence == ("proven" if p == 3 else "converged")
+    assert found.evidence == ("converged" if p == 8 else "proven")
 
 
-@pytest.mark.parametrize("p", [4, 8])
-def test_the_error_of_a_mixture_shows_when_two_orders_disagree(p, monkeypatch):
+def test_the_error_of_a_mixture_shows_when_two_orders_disagree(monkeypatch):
     families_of, fault = weights.families_of, 2**-34
 
     def spoilt(field, V, finer):
@@ -313,7 +312,7 @@ def test_the_error_of_a_mixture_shows_when_two_orders_disagree(p, monkeypatch):
         return found if finer else Families(found.inside * (1 + fault), found.outside)
 
     monkeypatch.setattr(weights, "families_of", spoilt)
-    found, truth = tail_at_the_origin(p)
+    found, truth = tail_at_the_origin(8)
     assert abs(found.value - truth) < 1e-14 and found.radius > 0.99 * fault * truth
 
 

@@ -40,7 +40,7 @@ class TestBundled:
         simulated = [c.inputs["column"] for c in everything if c.evidence == "simulated"]
         assert simulated == ["permutation"] * 6
         engine = [c for c in cells_of(everything, "csw.table3") if c.inputs["column"] == "pi_K"]
-        assert {c.evidence for c in engine} == {"converged"}
+        assert {c.evidence for c in engine} == {"proven"}
 
     def test_the_tables_with_cells_that_differ(self, everything):
         assert {c.table for c in everything if c.verdict == "differs" and ".table" in c.table} == {

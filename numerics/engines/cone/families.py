@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb_mat, ctx
 
 from conecheck.numerics.backends.base import Unsettled
-from conecheck.numerics.engines.cone import orthants
+from conecheck.numerics.engines.cone import orthant_balls, orthants
 from conecheck.numerics.engines.cone.number_arrays import FLOAT64, Balls, Field, objects
 from conecheck.numerics.engines.cone.subsets import subsets
 
@@ -58,18 +58,17 @@ def lost_bits(V: np.ndarray) -> int:
     raise Unsettled("V is too nearly singular")
 
 
-def _family(field: Field, K: np.ndarray, inverse: np.ndarray, bits: float) -> np.ndarray:
+def _family(field: Field, K: np.ndarray, inverse: np.ndarray, finer: bool) -> np.ndarray:
     if len(K) <= CLOSED_UP_TO:
         return orthants.closed_forms(field, K)
     K, scale = unit_diagonal(K)
+    if field is not FLOAT64:
+        return orthant_balls.enclosures(K, field.bits - 8)
     ends = orthants.spectrum(K, inverse * np.outer(scale, scale))
-    return orthants.by_path(field, K, *ends, orthants.nodes_for(*ends, bits, len(K)))
+    return orthants.by_path(K, *ends, orthants.nodes_for(*ends, 58 if finer else 46, len(K)))
 
 
 def families(field: Field, V: np.ndarray, finer: bool = False) -> Families:
-    """`finer` gives the second of two orders, whose difference is the error estimate."""
+    """In balls, enclosures. In float64, `finer` gives the second of two orders of the rule."""
     R, K, _ = prepared(field, V)
-    bits = 46 if field is FLOAT64 else field.bits - 8
-    if finer:
-        bits += 12
-    return Families(_family(field, K, R, bits), _family(field, R, K, bits))
+    return Families(_family(field, K, R, finer), _family(field, R, K, finer))

@@ -7,6 +7,8 @@ subsets are done in order of size, each held on the nodes of one Gauss rule.
 The singularities lie at -z between the least and the greatest eigenvalue of K. In the variable
 u = log((z + least) / (z + greatest)) they all have imaginary part pi, so the number of nodes grows
 only with the logarithm of the condition number.
+
+The path is followed here in float64, and in `orthant_balls` with a proved error.
 """
 
 import math
@@ -14,10 +16,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb
 
 from conecheck.numerics.backends.base import Unsettled
-from conecheck.numerics.engines.cone.number_arrays import FLOAT64, Field, objects
+from conecheck.numerics.engines.cone.number_arrays import FLOAT64, Field
 from conecheck.numerics.engines.cone.subsets import principal, subsets
 
 MAX_NODES = 1500
@@ -35,19 +37,6 @@ def _by_eigenvalues(blocks: np.ndarray, z: np.ndarray, i: np.ndarray, j: np.ndar
     twice = once * once
     diagonal, upper = vectors * vectors, vectors.take(i, 1) * vectors.take(j, 1)
     return diagonal @ once, upper @ once, diagonal @ twice, upper @ twice
-
-
-def _by_inversion(blocks: np.ndarray, z: np.ndarray, i: np.ndarray, j: np.ndarray) -> Parts:
-    s = blocks.shape[1]
-    shifts = [arb_mat(np.eye(s, dtype=int).tolist()) * shift for shift in z]
-    entries = []
-    for block in map(arb_mat, blocks.tolist()):
-        for shift in shifts:
-            C = (block + shift).solve(shifts[0] / z[0], algorithm="approx")
-            entries += C.entries() + (C * C).entries()
-    once, twice = objects(entries).reshape(len(blocks), len(z), 2, s, s).transpose(2, 0, 3, 4, 1)
-    d = np.arange(s)
-    return once[:, d, d], once[:, i, j], twice[:, d, d], twice[:, i, j]
 
 
 def _turning(parts: Parts, i: np.ndarray, j: np.ndarray) -> np.ndarray:
@@ -82,7 +71,7 @@ def closed_forms(field: Field, K: np.ndarray) -> np.ndarray:
 
 def spectrum(K: np.ndarray, inverse: np.ndarray) -> tuple[float, float]:
     """The range of the eigenvalues of K, which has a unit diagonal."""
-    greatest, one_over_least = (np.linalg.eigvalsh(m.astype(float))[-1] for m in (K, inverse))
+    greatest, one_over_least = (np.linalg.eigvalsh(m)[-1] for m in (K, inverse))
     return min(1 / one_over_least, 0.9), max(greatest, 1.1)
 
 
@@ -95,42 +84,41 @@ def nodes_for(least: float, greatest: float, bits: float, p: int) -> int:
     return n
 
 
-def _threads(field: Field, p: int) -> int:
-    if field is not FLOAT64 or p < THREADS_FROM:
+def _threads(p: int) -> int:
+    if p < THREADS_FROM:
         return 1
     from joblib import cpu_count  # It knows a container's quota.
 
     return min(cpu_count(), 8)
 
 
-def by_path(field: Field, K: np.ndarray, least: float, greatest: float, n: int) -> np.ndarray:
+def by_path(K: np.ndarray, least: float, greatest: float, n: int) -> np.ndarray:
     """By mask, from n nodes. K has a unit diagonal and eigenvalues in the given range."""
-    low, high = field.array([least, greatest])
-    length = np.log(field.array([low / high]))
-    x, integrals = field.collocation(n)
+    length = math.log(least / greatest)
+    x, integrals = FLOAT64.collocation(n)
     w = np.exp(length * x)
-    z = (w * high - low) / (1 - w)
-    integrals = integrals * (length * w * (high - low) / ((1 - w) ** 2 * 2 * field.pi))[:, None]
-    parts = _by_eigenvalues if field is FLOAT64 else _by_inversion
+    z = (w * greatest - least) / (1 - w)
+    dz = length * w * (greatest - least) / (1 - w) ** 2
+    integrals = integrals * (dz / (2 * math.pi))[:, None]
 
     table = subsets(len(K))
-    result = np.empty(1 << len(K), dtype=field.dtype)
+    result = np.empty(1 << len(K))
     held: dict[int, np.ndarray] = {}
 
     def step(s: int, i: np.ndarray, j: np.ndarray, rows: slice) -> np.ndarray:
         members = table.members[s][rows]
-        rate = _turning(parts(principal(K, members), z, i, j), i, j)
+        rate = _turning(_by_eigenvalues(principal(K, members), z, i, j), i, j)
         bit = 1 << members
         smaller = table.rank[table.masks[s][rows, None] - bit[:, i] - bit[:, j]]
         rate *= held[s - 2].take(smaller, 0)
-        return field.product(rate.sum(axis=1), integrals) + 0.5**s
+        return rate.sum(axis=1) @ integrals + 0.5**s
 
-    threads = _threads(field, len(K))
+    threads = _threads(len(K))
     with ThreadPoolExecutor(threads) as pool:
         run: Callable = pool.map if threads > 1 else map
         for s, masks in enumerate(table.masks):
             if s < 2:
-                values = field.array(np.full((len(masks), n + 1), 0.5**s))
+                values = np.full((len(masks), n + 1), 0.5**s)
             else:
                 i, j = np.triu_indices(s, 1)
                 size = max(1, CHUNK // (len(i) * n))

@@ -26,7 +26,7 @@ from conecheck.numerics.backends.base import Unsettled
 from conecheck.numerics.backends.values import Ramp, Value, each, fingerprint
 from conecheck.numerics.engines.cone import order_powers, structure, weights
 from conecheck.numerics.engines.cone.families import CLOSED_UP_TO, Families, prepared
-from conecheck.numerics.engines.cone.number_arrays import FLOAT64, Field, merged, objects
+from conecheck.numerics.engines.cone.number_arrays import FLOAT64, Field, objects
 from conecheck.numerics.engines.cone.subsets import principal, subsets
 from conecheck.numerics.evaluator import linear_algebra
 from conecheck.numerics.evaluator.scope import Scope
@@ -92,11 +92,8 @@ def _joined(field: Field, V: np.ndarray, blocks: list[np.ndarray], finer: bool) 
     masks = np.arange(1 << len(V))
     inside = outside = field.array([1])
     for block in blocks:
-        part, exact = V[np.ix_(block, block)], len(block) <= CLOSED_UP_TO
-        own = weights.families_of(field, part, finer and not exact)
-        if field is not FLOAT64 and not exact:
-            low = weights.families_of(field, part, False)
-            own = Families(merged(own.inside, low.inside), merged(own.outside, low.outside))
+        has_orders = field is FLOAT64 and len(block) > CLOSED_UP_TO
+        own = weights.families_of(field, V[np.ix_(block, block)], finer and has_orders)
         local = (masks[:, None] >> block & 1) @ (1 << np.arange(len(block)))
         inside, outside = inside * own.inside[local], outside * own.outside[local]
     return Families(inside, outside)
@@ -165,7 +162,7 @@ def mixture(
             f"for the power of an order of more than {weights.MAX_BALLS} coordinates only float64 "
             f"is on offer: ask for at most {weights.FLOAT64_DIGITS} digits"
         )
-    rigorous = not rounded and largest <= CLOSED_UP_TO
+    rigorous = not rounded
     if len(V) <= TOGETHER_UP_TO or (len(blocks) == 1 and not any(orders)):
         return _table(field, V, theta, _joined(field, V, blocks, finer), known), rigorous
     G, left_out = field.array([[1]]), arb(0)

@@ -1,4 +1,4 @@
-"""The weights of any matrix: find its route, run two orders, and report the difference."""
+"""The weights of any matrix: find its route, and enclose them or else compare two orders."""
 
 import warnings
 from collections.abc import Callable
@@ -119,7 +119,7 @@ def _loss(V: np.ndarray) -> int:
 
 
 def _guard(V: np.ndarray) -> int:
-    """The bits to add. Two orders of a rule round alike, so they would not show their lack."""
+    """The bits to add for rounding, which a nearly singular V magnifies."""
     return GUARD_BITS + 4 * max(_loss(V) - 4, 0)
 
 
@@ -133,23 +133,27 @@ def rounding_error(V: np.ndarray) -> float:
 
 
 def _route(field: Field, V: np.ndarray) -> tuple[Route, bool]:
+    """The route for one block, and whether it needs no second order to tell its error."""
     p = len(V)
     if p >= STRUCTURE_FROM and (found := structured(field, V)):
-        if found[1] and field is not FLOAT64 and not _has_equal_groups(V):
-            return found[0], False
-        if field is not FLOAT64 and not found[1] and p > MAX_ORDER_BALLS:
+        route, is_stirling = found
+        if field is FLOAT64 or (is_stirling and _has_equal_groups(V)):
+            return found
+        if not is_stirling and p > MAX_ORDER_BALLS:
             raise InputError(
                 f"for an order of more than {MAX_ORDER_BALLS} coordinates only float64 is on "
                 f"offer: ask for at most {FLOAT64_DIGITS} digits"
             )
-        return found
+        if p > MAX_BALLS:
+            return route, False
     if field is not FLOAT64 and p > MAX_BALLS and structured(FLOAT64, V):
         raise InputError(
             "V is that of an order only to within rounding: give its entries exactly, "
             f"or ask for at most {FLOAT64_DIGITS} digits"
         )
     refuse_past(MAX_FLOAT64 if field is FLOAT64 else MAX_BALLS, p)
-    return lambda finer: families_of(field, V, finer).weights(), p <= CLOSED_UP_TO
+    is_bounded = field is not FLOAT64 or p <= CLOSED_UP_TO
+    return lambda finer: families_of(field, V, finer).weights(), is_bounded
 
 
 def _routes(field: Field, V: np.ndarray) -> list[tuple[Route, bool]]:
