@@ -16,6 +16,7 @@ import conecheck
 from conecheck.declare import Condition, Named, Real, Root, chi2_sf
 from conecheck.numerics.export import targets
 from conecheck.numerics.export.accuracy import is_absolute
+from conecheck.numerics.export.runtime import mpmath_helpers
 from conecheck.verify.code import exports, implementations, references
 from conecheck.verify.sampling import points
 
@@ -98,6 +99,11 @@ def test_the_corners_of_the_promise(id, point, target, tool):
     probe = corner(formula, point)
     result = judged(implementations.Search(formula, 1e-11, False, probes=[probe]), target)
     assert result.passed, str(result)
+
+
+def test_mpmath_inverts_a_tail_whose_exponent_is_past_the_precision():
+    p = mp.ncdf(-(mp.mpf(10) ** 19))
+    assert mp.almosteq(mpmath_helpers.norm_isf(p), mp.mpf(10) ** 19, 1e-13)
 
 
 def test_a_double_integral_finds_a_distant_mean(tool):

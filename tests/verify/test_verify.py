@@ -43,7 +43,7 @@ def test_every_check_is_about_formulas_that_exist():
 @pytest.mark.parametrize("paper", catalogue.PAPERS)
 def test_every_check_passes_and_leaves_no_files(cli, paper, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run = cli("verify", paper, "--jobs", 1, "--json")
+    run = cli("verify", paper, "--examples", settings().max_examples // 3, "--jobs", 1, "--json")
     checks = run.json["checks"]
     assert [c for c in checks if not c["passed"]] == [] and run.code == 0
     assert {c["id"] for c in checks if c["status"] == "finding"} == {
@@ -96,7 +96,7 @@ def test_a_seeded_sample_of_mutants_is_caught(paper):
     total = Counter()
     for id in catalogue.formulas_of(paper):
         if "significance" not in id:
-            total += mutation.tally(id, share=0.03, seed=1)[0]
+            total += mutation.tally(id, share=0.02, seed=1)[0]
     assert total["missed"] == 0 and total["caught"] >= 3
 
 

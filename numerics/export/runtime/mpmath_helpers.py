@@ -160,7 +160,9 @@ def norm_isf(p):
         return mp.zero if 2 * p == 1 else -norm_isf(1 - p)
     x, step = mp.sqrt(-2 * mp.log(2 * p)), mp.inf
     while abs(step) > mp.sqrt(mp.eps) * x:
-        step = mp.log(norm_sf(x) / p) * norm_sf(x) / mp.npdf(x)
+        # Far out, rounding x^2 spoils the ratio of tail to density, which is then all but 1/x.
+        ratio = 1 / x if x**4 * mp.eps > 1 else norm_sf(x) / mp.npdf(x)
+        step = mp.log(norm_sf(x) / p) * ratio
         x += step
     return x
 
