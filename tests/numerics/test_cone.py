@@ -167,9 +167,10 @@ def test_bad_matrices(V, phrase):
 @pytest.mark.parametrize("kind", ["simple_order", "simple_tree"])
 def test_the_power_of_an_order_meets_the_general_route(kind, df, monkeypatch):
     rng = np.random.default_rng(4)
-    R = np.array(conecheck.formula(f"csw.{kind}")(w=rng.integers(2, 30, 14)), dtype=float)
-    order, scale = rng.permutation(13), rng.uniform(0.5, 2, 13)
-    V, theta = R[np.ix_(order, order)] * np.outer(scale, scale), rng.uniform(-0.1, 0.2, 13)
+    R = np.array(conecheck.formula(f"csw.{kind}")(w=rng.integers(2, 30, 9)), dtype=float)
+    monkeypatch.setattr("conecheck.numerics.engines.cone.weights.MAX_BALLS", 7)
+    order, scale = rng.permutation(8), rng.uniform(0.5, 2, 8)
+    V, theta = R[np.ix_(order, order)] * np.outer(scale, scale), rng.uniform(-0.1, 0.2, 8)
     given = {"V": V, "theta": theta, "alpha": 0.05, "df": df, "digits": 10, "engine": "arb"}
     quick = conecheck.formula("cone.power")(**given)
     monkeypatch.setattr("conecheck.numerics.engines.cone.order_powers.find", lambda *_: None)
@@ -178,10 +179,10 @@ def test_the_power_of_an_order_meets_the_general_route(kind, df, monkeypatch):
 
 @pytest.mark.parametrize("kind", ["simple_order", "simple_tree"])
 def test_the_power_of_an_order_past_the_general_limit(kind):
-    V = np.array(conecheck.formula(f"csw.{kind}")(w=list(range(5, 28))), dtype=float)
+    V = np.array(conecheck.formula(f"csw.{kind}")(w=list(range(5, 27))), dtype=float)
     power, given = conecheck.formula("cone.power"), {"V": V, "alpha": 0.05}
-    assert abs(power(theta=[0] * 22, digits=10, engine="arb", **given) - 0.05) < 1e-11
-    theta = [0.05 if kind == "simple_order" else 1] * 22
+    assert abs(power(theta=[0] * 21, digits=10, engine="arb", **given) - 0.05) < 1e-11
+    theta = [0.05 if kind == "simple_order" else 1] * 21
     simulated = power.simulate(theta=theta, draws=10_000, **given)
     exact_power = power(theta=theta, digits=10, engine="arb", **given)
     assert abs(exact_power - simulated.value) < 5 * simulated.radius < exact_power - 0.05

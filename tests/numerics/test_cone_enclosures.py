@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -160,3 +161,21 @@ def test_an_order_with_unequal_groups_is_proven():
     V = np.diag(sizes) + Fraction(1, 3)
     found = conecheck.formula("cone.weights").certify(V=V, digits=13)
     assert [float(w) for w in found] == pytest.approx(conecheck.weights(V.astype(float)), abs=1e-13)
+
+
+@pytest.mark.parametrize("known", [True, False])
+def test_a_wide_mean_holds_the_chances_at_its_ends(known):
+    """The chance that X > 0 moves fastest at a mean of 0, where the bound is all but reached."""
+    V, theta = np.array([[Fraction(1, 4)]]), np.array([arb(0, 2**-6)])
+    found, _ = power.about(FINE, V, theta, known, False)
+    chance = found.inside[:, 1:].sum(axis=1) @ found.outside.sum(axis=1)
+    move = FINE.norm_sf(FINE.array([-(2**-5)]))[0] - chance
+    assert move < found.left_out < 1.001 * move
+
+
+def test_the_drift_covers_every_corner_of_the_mean():
+    V, radii = random_matrix(3, 1, 2**-6) * np.outer([1, 8, 64], [1, 8, 64]), [0.01, 0.02, 0.5]
+    bound = power.drift(FINE, FINE.array(V), np.array([arb(1, r) for r in radii]))
+    corners = np.array(list(product([-1, 1], repeat=3))) * radii
+    longest = max(move @ np.linalg.solve(V, move) for move in corners) ** 0.5
+    assert math.erf(longest / 8**0.5) < bound < longest

@@ -334,7 +334,7 @@ def test_a_mixture_tells_the_residuals_degrees_of_freedom():
 def test_what_is_left_out_covers_a_coarse_product_of_blocks(monkeypatch):
     trimmed = power._trimmed
     monkeypatch.setattr(power, "_trimmed", lambda G, bits: trimmed(G, 20))
-    G, left_out, _ = table(FLOAT64, np.eye(9), [0.5] * 9, known=True)
+    G, left_out, _ = table(BALLS, np.eye(9), [0.5] * 9, known=True)
     assert 1e-7 < abs(G.sum() - 1) <= left_out < 1e-3
 
 

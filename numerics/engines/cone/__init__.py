@@ -1,1 +1,1 @@
-"""The projection of a normal vector onto the orthant, in any dimension. See docs/methods.md."""
+"""The projection of a normal vector onto the orthant, in any dimension. See docs/cone.md."""

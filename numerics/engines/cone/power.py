@@ -11,9 +11,10 @@ from n on sum to at most 2 exp(d/2) P(chi2_n <= d), and the two values of d add 
 """
 
 import math
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from conecheck.derivations.language.engines import ConeMixture
 from conecheck.derivations.language.errors import InputError
 from conecheck.numerics.backends import ball_tails
 from conecheck.numerics.backends.base import Unsettled
-from conecheck.numerics.backends.values import Ramp, Value, each, fingerprint
+from conecheck.numerics.backends.values import Ramp, Value, each, fingerprint, is_exact
 from conecheck.numerics.engines.cone import order_powers, structure, weights
 from conecheck.numerics.engines.cone.families import CLOSED_UP_TO, Families, prepared
 from conecheck.numerics.engines.cone.number_arrays import FLOAT64, Field, objects
@@ -33,7 +34,7 @@ from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.terms import Term
 from conecheck.numerics.evaluator.walk import evaluates
 
-TOGETHER_UP_TO = 8  # Independent blocks are taken as one while that is cheaper than convolving.
+TOGETHER_UP_TO = 8  # Up to here, blocks may cost less as one than convolved.
 MAX_COEFFICIENTS = {float: 60_000_000, object: 4_000_000}
 
 
@@ -49,6 +50,22 @@ class Mixture:
     left_out: arb  # A bound on the total mass of the terms that were dropped.
 
 
+def _combined(slopes: np.ndarray, faces: np.ndarray, below: np.ndarray) -> np.ndarray:
+    """For each subset, the sum of its slopes times the rows of `below` for its faces."""
+    if below.dtype != object:
+        return reduce(
+            np.add, (below[f] * s[:, None] for f, s in zip(faces.T, slopes.T, strict=True))
+        )
+    # As polynomials, whole rows are scaled and added inside Arb.
+    rows = [arb_poly(row) for row in below.tolist()]
+    result = np.full((len(faces), below.shape[1]), arb(0))
+    for at, (own_faces, own_slopes) in enumerate(zip(faces, slopes, strict=True)):
+        parts = (rows[face] * slope for face, slope in zip(own_faces, own_slopes, strict=True))
+        total = reduce(arb_poly.__add__, parts).coeffs()
+        result[at, : len(total)] = objects(total)
+    return result
+
+
 def _coefficients(
     field: Field, K: np.ndarray, pull: np.ndarray, P: np.ndarray, n: int
 ) -> np.ndarray:
@@ -57,7 +74,7 @@ def _coefficients(
     table = subsets(p)
     result = np.full((1 << p, n + p), field.array([0])[0], dtype=field.dtype)
     result[0, 0] = 1
-    below, reciprocals = result[:1, :n].T, 1 / field.array(np.arange(1, n))
+    below, reciprocals = result[:1, :n], 1 / field.array(np.arange(1, n))
     for s in range(1, p + 1):
         masks, members = table.masks[s], table.members[s]
         C, b = field.inverses(principal(K, members)), pull[members]
@@ -65,12 +82,12 @@ def _coefficients(
         d = (mu * b).sum(axis=1)
         slopes = mu / np.sqrt(C.diagonal(0, 1, 2) * (2 * field.pi))
         faces = table.rank[masks[:, None] - (1 << members)]
-        inflow = reduce(np.add, (below[:, faces[:, i]] * slopes[:, i] for i in range(s)))
+        inflow = _combined(slopes, faces, below).T
         a = np.empty((n, len(masks)), dtype=field.dtype)
         a[0], a[1] = P[masks], inflow[0]
         for j in range(1, n - 1):
             a[j + 1] = (d * a[j - 1] + inflow[j]) * reciprocals[j]
-        result[masks, s : s + n], below = a.T, a
+        result[masks, s : s + n] = below = a.T
     return result
 
 
@@ -80,10 +97,14 @@ def _length(lam: arb, p: int, bits: int) -> tuple[int, arb]:
     def left_out(n: int) -> arb:
         return 2 ** (p + 3) * ball_tails.gamma_cdf(lam.abs_upper() / 2, arb(n) / 2)
 
-    n = 2 * math.ceil(float(lam) / 2) + 4
-    while not left_out(n) < arb(2) ** -bits:
-        n += 2 + n // 32
-    n += -n % 4  # So that nearly equal noncentralities share a table of tails.
+    # In fours, so that nearly equal noncentralities share a table of tails.
+    def is_enough(fours: int) -> bool:
+        return bool(left_out(4 * fours) < arb(2) ** -bits)
+
+    fewest = most = math.ceil(float(lam) / 4) + 1
+    while not is_enough(most):
+        fewest, most = most + 1, 2 * most
+    n = 4 * bisect_left(range(most), True, lo=fewest, key=is_enough)
     return n, left_out(n)
 
 
@@ -122,8 +143,12 @@ def _table(field: Field, V: np.ndarray, theta: np.ndarray, P: Families, known: b
 def _convolved(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The product of two polynomials in two variables, through one in a single variable."""
     rows, columns = (a + b - 1 for a, b in zip(first.shape, second.shape, strict=True))
+    if first.shape == (1, 1):
+        return first[0, 0] * second
+    if first.dtype != object and columns == 1:
+        return np.convolve(first[:, 0], second[:, 0])[:, None]
     if first.dtype != object:
-        from scipy.signal import convolve
+        from scipy.signal import convolve  # It is slow to import.
 
         return convolve(first, second)
     padded = (
@@ -163,7 +188,8 @@ def mixture(
             f"is on offer: ask for at most {weights.FLOAT64_DIGITS} digits"
         )
     rigorous = not rounded
-    if len(V) <= TOGETHER_UP_TO or (len(blocks) == 1 and not any(orders)):
+    is_small = len(V) <= TOGETHER_UP_TO and (rounded or not known)
+    if is_small or (len(blocks) == 1 and not any(orders)):
         return _table(field, V, theta, _joined(field, V, blocks, finer), known), rigorous
     G, left_out = field.array([[1]]), arb(0)
     for (part, mean), order in zip(parts, orders, strict=True):
@@ -177,7 +203,40 @@ def mixture(
         left_out = left_out * (abs(table).sum() + missing) + missing * abs(G).sum()
         G, dropped = _trimmed(_convolved(G, table), field.bits)
         left_out += dropped
+    if known:
+        return Mixture(G.T, field.array([[1]]), left_out), rigorous
     return Mixture(field.array(np.eye(len(G))), G, left_out), rigorous
+
+
+def drift(field: Field, V: np.ndarray, theta: np.ndarray) -> arb:
+    """A bound on the change in any event's chance as the mean moves from the centre of its balls.
+
+    For a move of length r in the metric of V, that is 2 Phi(r/2) - 1 <= r / sqrt(2 pi).
+    """
+    _, K, scale = prepared(field, V)
+    moves = objects([x.rad() for x in theta]) / scale
+    return ((moves @ abs(K) @ moves).abs_upper() / (2 * arb.pi())).sqrt()
+
+
+@lru_cache(maxsize=2)
+def _remembered(field: Field, rows: tuple, theta: tuple, known: bool) -> tuple[Mixture, bool]:
+    """Tests that differ only in their level or their df have one mixture."""
+    return mixture(field, np.array(rows, dtype=object), objects(list(theta)), known, False)
+
+
+def about(
+    field: Field, V: np.ndarray, theta: np.ndarray, known: bool, finer: bool
+) -> tuple[Mixture, bool]:
+    """The mixture at the centre of theta, whose radii the recurrence would magnify, with the drift
+    from there counted as left out."""
+    if field is FLOAT64 or not all(x.is_finite() for x in theta):
+        return mixture(field, V, theta, known, finer)
+    rows, centre = tuple(map(tuple, V.tolist())), [x.mid() for x in theta]
+    if len(V) <= TOGETHER_UP_TO and is_exact(rows):
+        found, rigorous = _remembered(field, rows, tuple(centre), known)
+    else:
+        found, rigorous = mixture(field, V, objects(centre), known, finer)
+    return replace(found, left_out=found.left_out + drift(field, V, theta)), rigorous
 
 
 def _level(x: np.ndarray) -> np.ndarray:
@@ -214,7 +273,7 @@ def rule(scope: Scope, term: Term) -> Value:
     def compute(field: Field) -> arb:
         results = []
         for finer in (True, False) if field is FLOAT64 and not backend.arrays else (True,):
-            found, rigorous = mixture(field, V, theta, known, finer)
+            found, rigorous = about(field, V, theta, known, finer)
             chances = table(field, (found.inside.shape[1], found.outside.shape[1]))
             terms = field.product(_level(found.inside[:, 1:]), chances) * found.outside
             results.append(arb(terms.sum()))
