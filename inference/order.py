@@ -7,6 +7,7 @@ import numpy as np
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.inference import regression, shirahata_tests
+from conecheck.inference.mixtures import Simulation
 from conecheck.inference.models.cones import Cone
 from conecheck.inference.models.fits import Fit
 from conecheck.inference.models.hypotheses import in_words
@@ -35,24 +36,21 @@ class Groups:
         return int(np.clip(15 + np.log10(squares / count) / 2, 1, 12))
 
 
-def falling_order(cone: Cone, names: list[str]) -> list[int] | None:
-    """The groups from greatest to least if the order is simple, and None for another tree."""
+def check_order(cone: Cone) -> None:
     for constraint, row, constant in zip(cone.constraints, cone.A, cone.c, strict=True):
         if constraint.is_equality or constant or sorted(row[row != 0]) != [-1, 1]:
             raise InputError(
                 f"{constraint} does not order two groups; `conecheck test regression` takes it"
             )
-    if len(cone.A) < len(names) - 1:
-        absent = [name for name, column in zip(names, cone.A.T, strict=True) if not column.any()]
-        message = "the order must link all the groups"
-        if absent:
-            message += f"; it leaves out {', '.join(absent)}"
-        raise InputError(message)
+
+
+def falling_order(cone: Cone) -> list[int] | None:
+    """The groups that the order names, from greatest to least, or None if it is not simple."""
     below = dict(zip(cone.A.argmax(axis=1).tolist(), cone.A.argmin(axis=1).tolist(), strict=True))
     chain = list(set(below) - set(below.values()))[:1]
     while chain[-1] in below:
         chain.append(below[chain[-1]])
-    return chain if len(chain) == len(names) else None
+    return chain if len(chain) == cone.A.any(axis=0).sum() else None
 
 
 def stated_order(cone: Cone) -> list[int]:
@@ -69,8 +67,17 @@ def stated_order(cone: Cone) -> list[int]:
     return named + [i for i in range(cone.A.shape[1]) if i not in named]
 
 
-def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
-    chain = falling_order(cone, groups.names)
+def _left_out(groups: Groups, cone: Cone) -> str:
+    return ", ".join(
+        name for name, column in zip(groups.names, cone.A.T, strict=True) if not column.any()
+    )
+
+
+def of_means(
+    groups: Groups, cone: Cone, draws: int, seed: int, simulation: Simulation = None
+) -> Analysis:
+    check_order(cone)
+    chain, links_all = falling_order(cone), cone.dimension == len(groups.names) - 1
     m, S2 = int(groups.n.sum()) - len(groups.n), groups.squares.sum()
     if m < 1 or S2 < 1e-26:
         raise InputError(
@@ -80,8 +87,12 @@ def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
     fit = Fit(
         groups.means * groups.unit, np.diag(s / np.sqrt(groups.n)), s, m, groups.digits(S2, m)
     )
-    found = regression.analyse(fit, cone, groups.names)
-    null = "the means are equal"
+    found = regression.analyse(fit, cone, groups.names, simulation, groups.n)
+    null = "the means are equal" if links_all else "the means that the order compares are equal"
+    if absent := _left_out(groups, cone):
+        found.notes.append(
+            f"The order leaves out {absent}, whose rows count only for the variance."
+        )
     ordered = f"the means are in this order, and not all equal: {in_words(cone.constraints)}"
     by_name = {test.name: replace(test, null=null) for test in found.tests}
     found.title = "Ordered means"
@@ -89,16 +100,19 @@ def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
         replace(by_name["lr"], name="bartholomew", alternative=ordered),
         replace(by_name["f-bar"], alternative=ordered),
     ]
-    if chain and len(chain) <= shirahata_tests.MAX_GROUPS:
+    if chain and links_all and len(chain) <= shirahata_tests.MAX_GROUPS:
         found.tests += shirahata_tests.for_means(
             groups.n[chain], groups.means[chain], S2, draws, seed, null, ordered
         )
     else:
         found.notes.append(
-            f"Shirahata's tests need a simple order of at most {shirahata_tests.MAX_GROUPS} groups."
+            "Shirahata's tests need a simple order of all the groups, "
+            f"and at most {shirahata_tests.MAX_GROUPS} of them."
         )
-    found.tests.append(replace(by_name["f"], alternative="the means are not all equal"))
+    found.tests.append(replace(by_name["f"], alternative=null.replace("equal", "not all equal")))
     found.finding = "the means differ, given that they are in this order"
+    if not links_all:
+        found.finding = "some compared means differ, given that they are in this order"
     rows = [
         {
             "group": row["coefficient"],
@@ -113,18 +127,23 @@ def of_means(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
 
 
 def of_variances(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
-    chain = falling_order(cone, groups.names)
+    check_order(cone)
+    chain = falling_order(cone)
     if not chain or len(chain) > shirahata_tests.MAX_GROUPS:
         raise InputError(
             "the tests of variances need a simple order of at most "
             f"{shirahata_tests.MAX_GROUPS} groups"
         )
-    for name, n, squares in zip(groups.names, groups.n, groups.squares, strict=True):
-        if n < 2 or squares < 1e-28:
+    notes = list(cone.notes)
+    if absent := _left_out(groups, cone):
+        notes.append(f"The order leaves out {absent}, whose rows are not tested.")
+    for i in chain:
+        if groups.n[i] < 2 or groups.squares[i] < 1e-28:
             raise InputError(
-                f"group {name} is too small for its variance: it needs two observations that differ"
+                f"group {groups.names[i]} is too small for its variance: "
+                "it needs two observations that differ"
             )
-    variances = groups.squares / (groups.n - 1)
+    variances = groups.squares / np.maximum(groups.n - 1, 1)
     ordered = f"the variances are in this order, and not all equal: {in_words(cone.constraints)}"
     tests = shirahata_tests.for_variances(
         groups.n[chain], variances[chain], draws, seed, "the variances are equal", ordered
@@ -136,13 +155,14 @@ def of_variances(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
             "standard_deviation": np.sqrt(variances[i]) * groups.unit,
         }
         for i in stated_order(cone)
+        if i in chain
     ]
     return Analysis(
         "Ordered variances",
         tests,
         {"estimates": rows},
-        list(cone.notes),
-        groups.digits(variances.min(), 1),
+        notes,
+        groups.digits(variances[chain].min(), 1),
         finding="the variances differ, given that they are in this order",
         lead=lambda p_values: "lr",
     )

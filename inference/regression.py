@@ -1,26 +1,26 @@
-"""Tests of linear equalities and inequalities on regression coefficients."""
+"""Tests of linear equalities and inequalities on regression coefficients, or on any estimates."""
 
+import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
-from conecheck.derivations.language.distributions import f_sf, t_sf
-from conecheck.inference.models.cones import Cone
-from conecheck.inference.models.fits import Fit, constraint_condition, project, standardised
-from conecheck.inference.models.hypotheses import in_words
-from conecheck.inference.results import (
-    ONE_VARIANCE,
-    Analysis,
-    ComputedTest,
-    PValues,
-    by_formula,
-    by_tail,
+from conecheck.inference.geometry import projection
+from conecheck.inference.mixtures import (
+    Mixture,
+    Simulation,
+    f_bar_tail,
+    f_p_value,
+    ratio_tail,
+    t_p_value,
 )
+from conecheck.inference.models.cones import Cone
+from conecheck.inference.models.fits import Fit
+from conecheck.inference.models.hypotheses import in_words
+from conecheck.inference.results import ONE_VARIANCE, Analysis, Basis, ComputedTest, PValues
 from conecheck.numerics.engines.cone.projection import nearest_mix
 from conecheck.numerics.floats import value
-
-Simulation = tuple[int, int] | None
 
 
 def share(part: float, rest: float) -> Fraction:
@@ -51,103 +51,132 @@ def _best_direction(edges: np.ndarray) -> np.ndarray:
     return edges @ mix / np.linalg.norm(edges @ mix)
 
 
-def analyse(fit: Fit, cone: Cone, names: list[str], simulation: Simulation = None) -> Analysis:
-    r, q, m = cone.equalities, cone.inequalities, fit.m
-    t, N = standardised(cone.A, cone.c, fit)
-    sensitivity = constraint_condition(N, cone.constraints)
-    basis, triangle = np.linalg.qr(N.T)
-    # The inequalities' covariance matrix has the square of their condition number.
-    constraint_condition(triangle[r:, r:].T, cone.constraints, most=3e7)
-    whiten = solve_triangular(triangle.T, np.eye(r + q), lower=True)
-    # With the equalities first, the last q whitened coordinates are what is left once they hold.
-    z, edges = whiten @ t, whiten[r:, r:]
-    mix, gain, unmet = project(edges, z[r:]) if q else (np.empty(0), 0.0, 0.0)
-    lost = float(z[:r] @ z[:r]) + unmet
+class _Tests:
+    """The tests of one fit against one cone."""
 
-    given = f"the constraints hold: {in_words(cone.constraints)}"
-    flat = "all constraints hold as equalities: " + "; ".join(
-        f"{c.left} == {c.right}" for c in cone.constraints
-    )
-    ordered = f"{given}, with at least one inequality strict"
-    free = "the coefficients are unrestricted"
-    F = float(z @ z) / (r + q)
-    tests = [
-        ComputedTest(
-            "f", "F test, which ignores the signs", F, by_tail(f_sf, F, r + q, m), flat, free
+    def __init__(
+        self,
+        fit: Fit,
+        cone: Cone,
+        names: list[str],
+        simulation: Simulation,
+        sizes: np.ndarray | None = None,
+    ) -> None:
+        self.cone, self.found = cone, projection(fit, cone, names)
+        self.mixture = Mixture(cone, self.found.frame.normals, simulation, sizes)
+        self.r, self.d, self.m = cone.equalities, cone.dimension, fit.m
+        self.given = f"the constraints hold: {in_words(cone.constraints)}"
+        self.ordered = f"{self.given}, with at least one inequality strict"
+        self.flat = "all constraints hold as equalities: " + "; ".join(
+            f"{c.left} == {c.right}" for c in cone.constraints
         )
-    ]
-    if q:
-        V, E = triangle[r:, r:].T @ triangle[r:, r:], share(gain, m + lost)
-        direction = _best_direction(edges)
+
+    def likelihood_ratio(self) -> ComputedTest:
+        gain, rest, df = self.found.gain, self.m + self.found.lost, self.m + self.r + self.d
+        return ComputedTest(
+            "lr",
+            "likelihood ratio test, E-bar^2",
+            gain / (gain + rest),
+            lambda: self.mixture.p_value(gain, lambda j: ratio_tail(gain, rest, j, df - j)),
+            self.flat,
+            self.ordered,
+        )
+
+    def f_bar(self) -> ComputedTest:
+        gain = self.found.gain
+        return ComputedTest(
+            "f-bar",
+            "F-bar, with the unrestricted variance",
+            gain,
+            lambda: self.mixture.p_value(gain, lambda j: f_bar_tail(gain, j, self.m)),
+            self.flat,
+            self.ordered,
+        )
+
+    def directed_t(self) -> ComputedTest:
+        r, z, df = self.r, self.found.z, self.m + self.r + self.d - 1
+        direction = _best_direction(self.found.frame.whiten[r:, r:])
         along = direction @ z[r:]
         rest = z[r:] - along * direction
-        directed = along / np.sqrt((m + z[:r] @ z[:r] + rest @ rest) / (m + r + q - 1))
-        tests = [
-            ComputedTest(
-                "lr",
-                "likelihood ratio test, E-bar^2",
-                float(E),
-                by_formula("cone.pvalue", simulation, V=V, t=E, df=m + r),
-                flat,
-                ordered,
-            ),
-            ComputedTest(
-                "f-bar",
-                "F-bar, with the unrestricted variance",
-                gain,
-                by_formula("cone.f_pvalue", simulation, V=V, t=gain, df=m, r=0),
-                flat,
-                ordered,
-            ),
-            ComputedTest(
-                "directed-t",
-                "t test in the most central direction",
-                directed,
-                by_tail(t_sf, directed, m + r + q - 1),
-                flat,
-                ordered,
-            ),
-            *tests,
-            ComputedTest(
-                "type-b",
-                "F-bar against the constraints",
-                lost,
-                by_formula("cone.f_pvalue", simulation, V=edges.T @ edges, t=lost, df=m, r=r),
-                given,
-                "at least one constraint is violated",
-            ),
-        ]
-    if q and not r:
-        null = "at least one inequality is violated or an equality"
-        strict = "every inequality holds strictly"
-        tests.append(
-            ComputedTest(
-                "type-c", "the least t statistic", t.min(), by_tail(t_sf, t.min(), m), null, strict
-            )
+        t = along / np.sqrt((self.m + z[:r] @ z[:r] + rest @ rest) / df)
+        about = "t test in the most central direction"
+        return ComputedTest(
+            "directed-t", about, t, lambda: t_p_value(t, df), self.flat, self.ordered
         )
 
-    held = np.concatenate([np.zeros(r), mix])
-    restricted = fit.beta.astype(float)
-    if lost > 0:
-        restricted += fit.spread @ basis @ (whiten @ held - z)
-    restricted[np.abs(restricted) < 1e-12 * (np.abs(fit.beta) + np.abs(fit.spread).max(axis=1))] = 0
-    errors = np.hypot.reduce(fit.spread, axis=1)
-    tables = {
-        "constraints": [
-            {"constraint": str(c), "t": x, "binds": bool(h == 0)}
-            for c, x, h in zip(cone.constraints, t, held, strict=True)
-        ],
-        "estimates": [
-            {"coefficient": name, "unrestricted": b, "standard_error": abs(e), "restricted": held_b}
-            for name, b, e, held_b in zip(names, fit.beta, errors, restricted, strict=True)
-        ],
-    }
-    digits = min(fit.digits, int(15 - np.log10(sensitivity)))
-    found = Analysis(
-        "Constrained regression", tests, tables, list(cone.notes), digits, ONE_VARIANCE
-    )
-    found.finding = "some equality fails"
-    if q:
-        found.finding = "some inequality is strict, given that the constraints hold"
-        found.conclusion = unless_violated
-    return found
+    def usual(self, name: str, about: str, divisor: int) -> ComputedTest:
+        total = float(self.found.z @ self.found.z)
+        return ComputedTest(
+            name,
+            f"{about}, which ignores the signs",
+            total / divisor,
+            lambda: f_p_value(total, self.r + self.d, self.m),
+            self.flat,
+            "the coefficients are unrestricted",
+        )
+
+    def of_the_constraints(self, statistic: str) -> list[ComputedTest]:
+        """Type B, and type C unless there is an equality."""
+        lost, least, most = self.found.lost, self.found.t.min(), self.r + self.d
+        type_b = ComputedTest(
+            "type-b",
+            f"{statistic} against the constraints",
+            lost,
+            lambda: self.mixture.p_value(lost, lambda j: f_bar_tail(lost, most - j, self.m)),
+            self.given,
+            "at least one constraint is violated",
+        )
+        type_c = ComputedTest(
+            "type-c",
+            "the least t statistic",
+            least,
+            lambda: t_p_value(least, self.m),
+            "at least one inequality is violated or an equality",
+            "every inequality holds strictly",
+        )
+        return [type_b] if self.r else [type_b, type_c]
+
+    def analysis(self, title: str, tests: list[ComputedTest], basis: Basis) -> Analysis:
+        found = Analysis(
+            title, tests, self.found.tables, list(self.cone.notes), self.found.digits, basis
+        )
+        found.finding = "some equality fails"
+        if self.d:
+            found.finding = "some inequality is strict, given that the constraints hold"
+            found.conclusion = unless_violated
+        return found
+
+
+def analyse(
+    fit: Fit,
+    cone: Cone,
+    names: list[str],
+    simulation: Simulation = None,
+    sizes: np.ndarray | None = None,
+) -> Analysis:
+    """For least squares. `sizes` are given if the coefficients are the means of ordered groups."""
+    of = _Tests(fit, cone, names, simulation, sizes)
+    tests = [of.usual("f", "F test", of.r + of.d)]
+    if cone.inequalities:
+        directed = [of.directed_t()] if cone.is_simplicial else []
+        tests = [
+            of.likelihood_ratio(),
+            of.f_bar(),
+            *directed,
+            *tests,
+            *of.of_the_constraints("F-bar"),
+        ]
+    return of.analysis("Constrained regression", tests, ONE_VARIANCE)
+
+
+def of_estimates(
+    fit: Fit, cone: Cone, names: list[str], basis: Basis, simulation: Simulation = None
+) -> Analysis:
+    """Wald's tests, which need only an estimate and its covariance."""
+    of = _Tests(fit, cone, names, simulation)
+    tests = [of.usual("wald", "Wald's test", 1)]
+    if cone.inequalities:
+        statistic = "chi-bar^2" if math.isinf(fit.m) else "F-bar"
+        type_a = replace(of.f_bar(), name="type-a", about=f"Wald's {statistic}")
+        tests = [type_a, *tests, *of.of_the_constraints(statistic)]
+    return of.analysis("Constrained estimates", tests, basis)

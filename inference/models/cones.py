@@ -1,15 +1,16 @@
-"""Linear constraints, reduced to independent equalities and inequalities.
+"""Linear constraints, reduced to independent equalities and the inequalities that are needed.
 
 By Farkas' lemma, an inequality follows from others exactly when its row is a sum of theirs and of
 the row of 1 > 0, with positive weights. An equality gives its row with either sign.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from conecheck.derivations.language.errors import InputError
-from conecheck.inference.models import elimination
+from conecheck.inference.models import elimination, triangulation
 from conecheck.inference.models.elimination import positive_combination, rank
 from conecheck.inference.models.hypotheses import Constraint, in_brief, notes_of
 from conecheck.inference.models.linear_forms import as_floats, linear
@@ -17,17 +18,35 @@ from conecheck.inference.models.linear_forms import as_floats, linear
 
 @dataclass(frozen=True)
 class Cone:
-    """A beta + c is 0 in the first `equalities` rows, and not negative in the rest."""
+    """A beta + c is 0 in the first `equalities` rows, and not negative in the rest.
+
+    `rows` are the inequalities' exact rows, once the equalities hold. They span `dimension`
+    dimensions.
+    """
 
     constraints: list[Constraint]
     A: np.ndarray
     c: np.ndarray
     equalities: int
     notes: list[str]
+    rows: np.ndarray
+    dimension: int
 
     @property
     def inequalities(self) -> int:
         return len(self.A) - self.equalities
+
+    @property
+    def is_simplicial(self) -> bool:
+        """Whether the inequalities are independent."""
+        return self.inequalities == self.dimension
+
+    @cached_property
+    def pieces(self) -> list[tuple[int, ...]] | None:
+        """Sets of independent inequalities whose weights add up to the cone's, if they are few."""
+        if self.is_simplicial:
+            return [tuple(range(self.dimension))]
+        return triangulation.inner_faces(self.rows)
 
 
 class _System:
@@ -80,6 +99,8 @@ class _System:
 
         With `strict`, a > b contradicts b > a. Otherwise they say that a == b.
         """
+        if not self.tied:
+            return
         signed = self._signed(self.tied)
         if found := positive_combination(-self.truth, [row for _, row in signed]):
             raise self._contradiction([signed[j][0] for j in found])
@@ -102,11 +123,11 @@ class _System:
                 self._leave_out(i)
 
     def drop_implied(self) -> None:
-        """Leave out the inequalities that follow from others. What is left must be independent."""
+        """Leave out the inequalities that follow from others. What is left must be a cone."""
         among = [i for i in self.tied if i in self.kept]
         needed = [i for i in among if self.constraints[i].is_equality]
-        dimension = rank(self.rows[among, :-1])
         rows = elimination.modulo(self.rows, self.rows[needed])
+        has_apex = rank(self.rows[among]) == rank(self.rows[among, :-1])
         for i in [i for i in reversed(among) if i not in needed]:
             others = [rows[j] for j in among if j != i and not self.constraints[j].is_equality]
             if positive_combination(rows[i], [*others, self.truth]) is not None:
@@ -114,17 +135,14 @@ class _System:
                 self._leave_out(i)
                 continue
             needed = sorted([*needed, i])
-            if len(needed) > dimension:
+            if not has_apex and rank(self.rows[needed]) > rank(self.rows[needed, :-1]):
                 raise self._no_exact_test(needed)
 
     def _no_exact_test(self, among: list[int]) -> InputError:
         tied = [among[j] for j in elimination.tied(self.rows[among, :-1])]
-        shape = "a region that is not a cone"
-        if rank(self.rows[tied]) == rank(self.rows[tied, :-1]):
-            shape = "a cone with more faces than dimensions"
         return InputError(
-            f"{in_brief([self.constraints[i] for i in tied])} make {shape}, which has no exact "
-            "test here; `conecheck test bounds` gives a conservative one"
+            f"{in_brief([self.constraints[i] for i in tied])} make a region that is not a cone, "
+            "which has no exact test here; `conecheck test bounds` gives a conservative one"
         )
 
 
@@ -147,4 +165,8 @@ def reduced(given: list[Constraint], k: int) -> Cone:
     kept = sorted(system.kept, key=lambda i: not system.constraints[i].is_equality)
     chosen, rows = [system.constraints[i] for i in kept], as_floats(system.rows[kept])
     equalities = sum(c.is_equality for c in chosen)
-    return Cone(chosen, rows[:, :k], rows[:, k], equalities, [*notes_of(given), *system.notes])
+    exact = system.rows[kept, :k]
+    free = elimination.modulo(exact[equalities:], exact[:equalities])
+    dimension = rank(free) if system.tied else len(free)
+    notes = [*notes_of(given), *system.notes]
+    return Cone(chosen, rows[:, :k], rows[:, k], equalities, notes, free, dimension)

@@ -34,7 +34,7 @@ def difference(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return found
 
 
-def _pivot(table: np.ndarray, r: int, c: int) -> None:
+def pivot(table: np.ndarray, r: int, c: int) -> None:
     used = np.flatnonzero(table[r])
     table[r, used] /= table[r, c]
     for other in np.flatnonzero(table[:, c]):
@@ -51,7 +51,7 @@ def echelon(matrix: np.ndarray) -> tuple[np.ndarray, list[int]]:
         candidates = r + np.flatnonzero(table[r:, c])
         if len(candidates):
             table[[r, candidates[0]]] = table[[candidates[0], r]]
-            _pivot(table, r, c)
+            pivot(table, r, c)
             leads.append(c)
     return table[: len(leads)], leads
 
@@ -84,7 +84,7 @@ def modulo(rows: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """The rows, less the multiples of these independent ones that clear a column for each."""
     table = np.vstack([basis, rows])
     for r in range(len(basis)):
-        _pivot(table, r, np.flatnonzero(table[r])[0])
+        pivot(table, r, np.flatnonzero(table[r])[0])
     return table[len(basis) :]
 
 
@@ -131,5 +131,5 @@ def positive_combination(target: np.ndarray, rows: Sequence[np.ndarray]) -> list
         if not len(entering):
             return None
         basis[r] = int(entering[0])
-        _pivot(table, r, basis[r])
+        pivot(table, r, basis[r])
     raise PrecisionError(f"the constraints were not reduced in {MAX_PIVOTS} steps")

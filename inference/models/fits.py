@@ -18,12 +18,13 @@ class Fit:
     """beta + spread @ u has a sum of squares that is s^2 (m + |u|^2).
 
     So the estimate's covariance is spread @ spread.T, and sums of squares are in units of s^2.
+    The degrees of freedom m are infinite where the covariance is taken as known.
     """
 
     beta: np.ndarray
     spread: np.ndarray
     s: float
-    m: int
+    m: float
     digits: int
 
 

@@ -8,6 +8,7 @@ from typing import Any, Generic, SupportsIndex, TypeVar
 
 import pandas as pd
 
+from conecheck.api.progress import with_progress
 from conecheck.api.sections import Entry, Report, Rows, Section
 from conecheck.api.summary import summary
 from conecheck.derivations.language.errors import unknown
@@ -179,6 +180,7 @@ class Result(_Tests[Test]):
         What was assumed in reading the data, and what limits a test.
     """
 
+    @with_progress
     def __init__(
         self, analysis: Analysis, rows: int | None, dropped: list[Hashable], notes: list[str]
     ) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from conecheck.api.annotations import Data, Reading, Vector
 from conecheck.api.data import load_for, number, within_float64
+from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
 from conecheck.derivations.language.errors import InputError
 from conecheck.inference import bounds as dufour
@@ -62,6 +63,7 @@ def _fitted(
     return design, fits.least_squares(design.X, design.y, design.names, w), design.notes + notes
 
 
+@with_progress
 @within_float64
 def regression(
     data: Data,
@@ -128,6 +130,7 @@ def regression(
     )
 
 
+@with_progress
 @within_float64
 def bounds(
     data: Data,

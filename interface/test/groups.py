@@ -4,6 +4,7 @@ from typing import Unpack
 
 from conecheck.api.annotations import Data, Reading
 from conecheck.api.data import load_for, within_float64
+from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
 from conecheck.derivations.language.errors import InputError
 from conecheck.inference import order as on_order
@@ -11,8 +12,10 @@ from conecheck.inference import shirahata_tests
 from conecheck.inference.models import cones, designs, hypotheses, model_terms
 from conecheck.inference.models.columns import categories
 from conecheck.numerics.cone_simulation import check_draws
+from conecheck.test.options import draws_and_seed
 
 
+@with_progress
 @within_float64
 def order(
     data: Data,
@@ -22,6 +25,7 @@ def order(
     variances: bool = False,
     draws: int = 100_000,
     seed: int = 0,
+    simulate: int | None = None,
     **reading: Unpack[Reading],
 ) -> Result:
     """Test that groups have equal means, or variances, against an order that you state.
@@ -35,14 +39,17 @@ def order(
     model : str
         "response ~ group". The group is a factor, even if its labels are numbers.
     order : str
-        A chain such as "low < mid < high" or, for means, a tree such as "control < (a, b)".
+        A chain such as "low < mid < high" or, for means, any partial order, such as
+        "none < (a, b) < both". It need not name every group.
     variances : bool, default False
         Whether the order is that of the variances.
     draws : int, default 100000
         For the p-values that are simulated: Shirahata's past three groups, and with `variances`
         "lr" and "bartlett" unless there are exactly three.
     seed : int, default 0
-        Of those simulations.
+        Of any simulation.
+    simulate : int, optional
+        Simulate the weights of the order with so many draws, where it is too large for exact ones.
     **reading
         For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
         `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
@@ -68,6 +75,9 @@ def order(
     [('bartholomew', 0.0423), ('f-bar', 0.0489), ('f', 0.0928)]
     """
     check_draws(draws, seed, shirahata_tests.MAX_DRAWS)
+    simulation = draws_and_seed(simulate, seed)
+    if variances and simulation:
+        raise InputError("simulate is for the tests of means; those of variances take draws")
     terms = model_terms.read(model)
     grouping = list(terms.variables.values())
     if len(grouping) != 1 or len(grouping[0].columns) != 1:
@@ -82,6 +92,8 @@ def order(
     groups = on_order.Groups.of(design.y, factor.codes, levels)
     constraints = hypotheses.read_order(order, group, levels)
     cone = cones.reduced(constraints, len(levels))
-    analyse = on_order.of_variances if variances else on_order.of_means
-    analysis = analyse(groups, cone, draws, seed)
+    if variances:
+        analysis = on_order.of_variances(groups, cone, draws, seed)
+    else:
+        analysis = on_order.of_means(groups, cone, draws, seed, simulation)
     return Result(analysis, len(design.y), design.dropped, design.notes + notes)

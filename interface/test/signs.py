@@ -8,6 +8,7 @@ import numpy as np
 
 from conecheck.api.annotations import Data, Matrix, Reading, Vector
 from conecheck.api.data import array, load_for, number, within_float64
+from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
 from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference import lines as liu
@@ -27,6 +28,7 @@ def _line_order(order: Any) -> list[str]:
     return names_in(re.sub("[<>]=?", ",", order), "order")
 
 
+@with_progress
 @within_float64
 def lines(
     data: Data,
@@ -121,6 +123,7 @@ def lines(
     return Result(analysis, len(x), design.dropped, design.notes + notes)
 
 
+@with_progress
 @within_float64
 def inequalities(
     x: Vector, Sigma: Matrix, b: Matrix | None = None, *, alpha: float = 0.05, d: float = 0.5

@@ -112,7 +112,6 @@ class TestRegression:
             (MODEL, "c > 0; a > b; b > a", "contradict each other: a > b; b > a"),
             (MODEL, "a == 1; a == 2", "contradict"),
             (MODEL, "0 < a < 1", "not a cone"),
-            (MODEL, "(a, b) > (c, 0)", "more faces than dimensions"),
             (MODEL, "a*b > 0", "not linear"),
             (MODEL, "aa > 0", "did you mean a"),
             (MODEL, "a != 0", "not a comparison"),
@@ -234,7 +233,6 @@ class TestOrder:
     @pytest.mark.parametrize(
         ("rows", "order", "phrase"),
         [
-            (22, "p < q < r", "leaves out s"),
             (22, "p < 2*q < r < s", "does not order"),
             (17, "p < q < r < s", "group s is too small"),
             (22, "p < (q, r, s)", "simple order"),

@@ -182,8 +182,8 @@ def test_what_float64_cannot_hold_is_refused(run, phrase):
 
 @pytest.mark.parametrize("first", [">", "=="])
 def test_many_dense_faces_are_refused_briefly_and_with_few_pivots(first, monkeypatch):
-    pivot, pivots = elimination._pivot, []
-    monkeypatch.setattr(elimination, "_pivot", lambda *args: pivots.append(pivot(*args)))
+    pivot, pivots = elimination.pivot, []
+    monkeypatch.setattr(elimination, "pivot", lambda *args: pivots.append(pivot(*args)))
     draws = np.random.default_rng(1)
     names = [f"x{j}" for j in range(20)]
     data = pd.DataFrame(draws.normal(size=(50, 21)), columns=["y", *names])
@@ -191,6 +191,6 @@ def test_many_dense_faces_are_refused_briefly_and_with_few_pivots(first, monkeyp
     rows[1:, 0] = 30
     sums = ["".join(f"{w:+}*{x}" for w, x in zip(row, names, strict=True)) for row in rows]
     text = f"{sums[0]} {first} 0; " + "; ".join(f"{total} > 0" for total in sums[1:])
-    with pytest.raises(conecheck.InputError, match="more faces than dimensions") as caught:
+    with pytest.raises(conecheck.InputError, match="past the limit") as caught:
         test.regression(data, "y ~ " + " + ".join(names), text)
     assert len(pivots) < 300 and len(str(caught.value)) < 700

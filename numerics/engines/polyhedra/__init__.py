@@ -1,0 +1,1 @@
+"""Any polyhedral cone, also one with more faces than dimensions."""
