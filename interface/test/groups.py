@@ -1,5 +1,6 @@
 """Tests of groups' means or variances against an order."""
 
+from collections.abc import Hashable
 from typing import Unpack
 
 from conecheck.api.annotations import Data, Reading
@@ -13,6 +14,25 @@ from conecheck.inference.models import cones, designs, hypotheses, model_terms
 from conecheck.inference.models.columns import categories
 from conecheck.numerics.cone_simulation import check_draws
 from conecheck.test.options import draws_and_seed
+
+
+def load_groups(
+    data: Data, model: str, reading: Reading
+) -> tuple[on_order.Groups, str, list[Hashable], list[str]]:
+    """For a model "response ~ group": the groups, their column, the dropped rows, and notes."""
+    terms = model_terms.read(model)
+    grouping = list(terms.variables.values())
+    if len(grouping) != 1 or len(grouping[0].columns) != 1:
+        raise InputError('the model must be "response ~ group", with one column as the group')
+    (group,) = grouping[0].columns.values()
+    data, notes = load_for(data, terms, reading, groups=[group])
+    design = designs.design(data, terms.without_regressors(), (group,))
+    factor = categories(design.data[group], notes)
+    notes += designs.same_groups(grouping[0], design.data[group])
+    levels = list(factor.categories)
+    assert design.y is not None
+    groups = on_order.Groups.of(design.y, factor.codes, levels)
+    return groups, group, design.dropped, design.notes + notes
 
 
 @with_progress
@@ -78,22 +98,11 @@ def order(
     simulation = draws_and_seed(simulate, seed)
     if variances and simulation:
         raise InputError("simulate is for the tests of means; those of variances take draws")
-    terms = model_terms.read(model)
-    grouping = list(terms.variables.values())
-    if len(grouping) != 1 or len(grouping[0].columns) != 1:
-        raise InputError('the model must be "response ~ group", with one column as the group')
-    (group,) = grouping[0].columns.values()
-    data, notes = load_for(data, terms, reading, groups=[group])
-    design = designs.design(data, terms.without_regressors(), (group,))
-    factor = categories(design.data[group], notes)
-    notes += designs.same_groups(grouping[0], design.data[group])
-    levels = list(factor.categories)
-    assert design.y is not None
-    groups = on_order.Groups.of(design.y, factor.codes, levels)
-    constraints = hypotheses.read_order(order, group, levels)
-    cone = cones.reduced(constraints, len(levels))
+    groups, group, dropped, notes = load_groups(data, model, reading)
+    constraints = hypotheses.read_order(order, group, groups.names)
+    cone = cones.reduced(constraints, len(groups.names))
     if variances:
         analysis = on_order.of_variances(groups, cone, draws, seed)
     else:
         analysis = on_order.of_means(groups, cone, draws, seed, simulation)
-    return Result(analysis, len(design.y), design.dropped, design.notes + notes)
+    return Result(analysis, int(groups.n.sum()), dropped, notes)
