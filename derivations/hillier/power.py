@@ -84,7 +84,7 @@ power2 = Formula(
     id="hillier.power2",
     title="Power of the likelihood ratio test, k = 2; the alternative is 0 <= theta0 <= acos(rho)",
     citation="Hillier (9)-(13), Table 4",
-    expr=edges + interior(exp(-lam / 2)),
+    expr=Named("P_edges", edges) + Named("P_inside", interior(exp(-lam / 2))),
     parameters={
         rho: CORRELATION,
         m: DEGREES,

@@ -23,7 +23,14 @@ from sympy import (
 )
 
 from conecheck.derivations.hillier import NOTATION
-from conecheck.derivations.hillier.size import DEFINITE, RESTRICTIONS, THREE, partial
+from conecheck.derivations.hillier.size import (
+    DEFINITE,
+    RESTRICTIONS,
+    THREE,
+    rho12_3,
+    rho13_2,
+    rho23_1,
+)
 from conecheck.derivations.language.distributions import gamma_cdf
 from conecheck.derivations.language.domains import CORRELATION, DEGREES, POSITIVE, Integer, Real
 from conecheck.derivations.language.formula import Erratum, Formula
@@ -151,15 +158,17 @@ whole3 = Named(
 )
 
 
+given = {1: rho23_1, 2: rho13_2, 3: rho12_3}  # The partial correlation of the other two.
+
+
 def without(i: int, j: int, k: int) -> Expr:
     """A positive multiple of the estimate of gamma_i in the regression on z_i and z_j alone."""
-    rho_ik_j = partial(r[i, k], r[i, j], r[j, k])
-    return sqrt(1 - r[i, j] ** 2) * z[i] + rho_ik_j * sqrt(1 - r[j, k] ** 2) * z[k]
+    return sqrt(1 - r[i, j] ** 2) * z[i] + given[j] * sqrt(1 - r[j, k] ** 2) * z[k]
 
 
 def dropped(i: int, j: int, k: int) -> Expr:
     """The sum of squares that is lost with z_k."""
-    return z[k] ** 2 * (1 - r[i, k] ** 2) * (1 - partial(r[j, k], r[i, j], r[i, k]) ** 2)
+    return z[k] ** 2 * (1 - r[i, k] ** 2) * (1 - given[i] ** 2)
 
 
 def alone(i: int, j: int, k: int) -> Expr:
@@ -208,9 +217,9 @@ statistic3 = Formula(
 )
 
 
-def shares(*parts: Expr) -> Expr:
+def shares(*parts: Expr, name: str = "total") -> Expr:
     """A direction, scaled so that its entries sum to one."""
-    whole = Named("total", sum(parts))
+    whole = Named(name, sum(parts))
     return vector(*(part / whole for part in parts))
 
 
@@ -237,9 +246,9 @@ direction3 = Formula(
     title="The direction whose t test has the largest minimum power, k = 3, scaled to sum to one",
     citation="Hillier, Section 5",
     expr=Piecewise(
-        (shares(0, 1 / sigma2, 1 / sigma3), e1 < 0),
-        (shares(1 / sigma1, 0, 1 / sigma3), e2 < 0),
-        (shares(1 / sigma1, 1 / sigma2, 0), e3 < 0),
+        (shares(0, 1 / sigma2, 1 / sigma3, name="total23"), e1 < 0),
+        (shares(1 / sigma1, 0, 1 / sigma3, name="total13"), e2 < 0),
+        (shares(1 / sigma1, 1 / sigma2, 0, name="total12"), e3 < 0),
         (shares(e1 / sigma1, e2 / sigma2, e3 / sigma3), True),
     ),
     parameters={sigma1: POSITIVE, sigma2: POSITIVE, sigma3: POSITIVE, **THREE},

@@ -109,7 +109,7 @@ SOLVABLE3 = Condition(
     "alpha < (1 + (acos(rho12) + acos(rho13) + acos(rho23))/(2 pi))/2, or (8) has no solution",
 )
 
-x = Dummy("x")
+x = Dummy("f")
 
 critical2 = Formula(
     id="hillier.critical2",

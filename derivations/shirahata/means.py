@@ -152,7 +152,7 @@ means_order = Formula(
     id="shirahata.means_order",
     title="1 if t is at least as significant as s against every alternative, else 0",
     citation="Shirahata (2.2)",
-    expr=above(transformed(t), transformed(s)),
+    expr=above(Named("tbar", transformed(t)), Named("sbar", transformed(s))),
     parameters={n: SIZES, t: POINT, s: POINT},
     requires=(ESTIMABLE,),
     example="n=[7,5,3] t=[1,0.5] s=[0.5,0.5]",

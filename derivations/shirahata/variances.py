@@ -98,7 +98,7 @@ variances_order = Formula(
     id="shirahata.variances_order",
     title="1 if f is at least as significant as g against every alternative, else 0",
     citation="Shirahata (3.3)",
-    expr=above(shares(f), shares(g)),
+    expr=above(Named("u", shares(f)), Named("w", shares(g))),
     parameters={n: SIZES, f: RATIOS, g: RATIOS},
     example="n=[7,5,3] f=[2,1.5] g=[1,1]",
 )

@@ -47,7 +47,8 @@ def _lines(lines: Sequence[tuple[str, str]]) -> str:
 
 def _written(expr: sp.Expr) -> list[tuple[str, str]]:
     """Each line of a formula, in LaTeX and as text."""
-    sides = [(sp.Symbol("value"), expr), *printing.glossary(expr)]
+    expr, glossary = printing.spelled_out(expr)
+    sides = [(sp.Symbol("value"), expr), *glossary]
     names = [r"\text{value}", *(printing.latex(name) for name, _ in sides[1:])]
     return [
         (tex, f"{printing.text(name)} = {printing.text(right)}")

@@ -56,8 +56,9 @@ def source(formulas: Sequence[Formula]) -> str:
         left = rf"{printing.latex_name(formula.id)}\left({parameters}\right)"
         sentences = [f"{escape(text)}." for text in (formula.title, formula.citation) if text]
         body += [rf"\subsection*{{{escape(formula.id)}}}", " ".join(sentences), ""]
-        body += _equation(left, formula.expr)
-        for number, (name, meaning) in enumerate(printing.glossary(formula.expr)):
+        expr, glossary = printing.spelled_out(formula.expr)
+        body += _equation(left, expr)
+        for number, (name, meaning) in enumerate(glossary):
             if number == 0:
                 body.append("where")
             body += _equation(printing.latex(name), meaning)

@@ -175,7 +175,7 @@ def test_mpmath_gets_past_the_pole_of_a_density():
 
 def test_the_text_of_a_sum():
     found = expression("sum(integral(x^j, x, 0, 1/2), j, 0, inf)")
-    assert printing.text(found) == "sum(integral(x**j for x from 0 to 1/2) for j from 0 to oo)"
+    assert printing.text(found) == "sum(integral(x^j for x from 0 to 1/2) for j from 0 to oo)"
 
 
 def test_an_audit_keeps_a_column_apart_from_a_variable(write):
