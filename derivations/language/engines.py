@@ -116,6 +116,13 @@ class williams_sf(Studentized):
     )
 
 
+class williams_sizes_sf(Studentized):
+    """williams_sizes_sf(t, df, sizes): the same for groups of these sizes, the control's first."""
+
+    nargs = 3
+    tex = r"\Pr\left\{\bar{t} > #1;\ #2, #3\right\}"
+
+
 class hayter_sf(Studentized):
     """hayter_sf(h, df, k): the tail of the largest (Z_j - Z_i)/s with i < j."""
 

@@ -12,6 +12,7 @@ from conecheck.numerics.engines.studentized.accuracy import Accuracy
 from conecheck.numerics.engines.studentized.hayter import Hayter
 from conecheck.numerics.engines.studentized.mixing import averaged
 from conecheck.numerics.engines.studentized.statistics import Dunnett, Range, Williams
+from conecheck.numerics.engines.studentized.williams_sizes import WilliamsSizes
 from conecheck.verify.oracles import precise
 
 DESIGNS = {
@@ -19,6 +20,7 @@ DESIGNS = {
     "two-sided": (Dunnett, (Fraction(1),) * 30, 2),
     "range": (Range, 40),
     "williams": (Williams, 7),
+    "williams-sizes": (WilliamsSizes, 3, (2, 5, 1)),
     "hayter": (Hayter, 5),
 }
 
@@ -103,8 +105,16 @@ def test_a_statistic_beyond_float64_has_its_digits():
         ("tukey.critical k=101 df=5 alpha=0.05", "k <= 100"),
         ("hayter.critical k=3 df=0.5 alpha=0.05", "1 <= df"),
         ("dunnett.pvalue_sizes sizes=[1,101] df=5 t=2", "100 times"),
+        ("williams.pvalue_sizes sizes=[101,1] df=5 t=2", "100 times"),
         ("bartholomew.critical k=2 alpha=0.5", "1 - w_0"),
     ],
 )
 def test_limits(cli, call, phrase):
     cli("eval", *call.split()).refused(phrase)
+
+
+@pytest.mark.parametrize(("k", "df", "t"), [(1, 4, 2), (3, "inf", 20), (3, "inf", -1), (9, 30, 2)])
+def test_williams_for_equal_sizes_is_that_of_the_tables(k, df, t):
+    equal = conecheck.formula("williams.pvalue").certify(k, df, t, digits=25)
+    found = conecheck.formula("williams.pvalue_sizes").certify([4] * (k + 1), df, t, digits=15)
+    assert equal.value in found

@@ -72,6 +72,14 @@ def equal_sizes(k: int, df: float, alpha: float) -> None:
     require_at_most(equal, larger, "the value for equal groups")
 
 
+@claim("classics:williams-sizes", about="williams.critical williams.critical_sizes", examples=4)
+def williams_sizes(k: int, df: float, alpha: float) -> None:
+    """For equal groups, the recursion for any sizes gives what Sparre Andersen's identity does."""
+    level = {"df": df, "alpha": alpha}
+    found = value("williams.critical_sizes", sizes=[7] * (k + 1), **level)
+    require_equal(found, value("williams.critical", k=k, **level), "the value")
+
+
 @claim(
     "classics:raw-data",
     {"k": Integer(2, 8), "n": Integer(2, 6), "seed": SEEDS},

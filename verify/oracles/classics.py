@@ -65,6 +65,32 @@ def _williams(t: float, k: int) -> float:
 
 
 @cache
+def _highest_point(steps: tuple[float, ...]) -> tuple[Array, Array]:
+    """Points and their masses, for the maximum of a walk from 0 with steps of these variances.
+
+    Read from its end, the maximum follows Lindley's recursion W -> max(0, W + step).
+    """
+    spread = np.sqrt(sum(steps))
+    x, w = _over(0, REACH * spread, int(1.5 * spread / np.sqrt(min(steps))) + 1)
+    points = np.append(0, x)
+    masses = np.append(1, 0 * x)
+    for deviation in np.sqrt(steps[::-1]):
+        density = normal((x[:, None] - points) / deviation) @ masses / deviation
+        masses = np.append(ndtr(-points / deviation) @ masses, density * w)
+    return points, masses
+
+
+def _williams_sizes(t: float, sizes: tuple[int, ...]) -> float:
+    """From the mean of all doses back to that of the highest, the running means are a walk."""
+    variances = 1 / np.cumsum(sizes[:0:-1])[::-1] + 1 / sizes[0]
+    gap, start = t * np.sqrt(variances[-1]), np.sqrt(variances[0])
+    if len(sizes) == 2:
+        return float(ndtr(t))
+    points, masses = _highest_point(tuple(np.diff(variances)))
+    return float(masses @ ndtr((gap - points) / start))
+
+
+@cache
 def _antiderivative(n: int = 300) -> tuple[Array, Array]:
     """Points, and the map from values there to the Chebyshev series of their integral."""
     x = chebyshev.chebpts1(n)
@@ -137,6 +163,16 @@ def williams(k: int, df: float, t: float) -> float:
 @oracle("williams.critical", points=2, also=(KNOWN,))
 def williams_critical(k: int, df: float, alpha: float) -> float:
     return solve(partial(williams, k, df), alpha)
+
+
+@oracle("williams.pvalue_sizes", points=3, also=({"t": -0.5}, KNOWN))
+def williams_sizes(sizes: Array, df: float, t: float) -> float:
+    return tail(_williams_sizes, (tuple(sizes),), df, t)
+
+
+@oracle("williams.critical_sizes", points=1, also=(KNOWN,))
+def williams_critical_sizes(sizes: Array, df: float, alpha: float) -> float:
+    return solve(partial(williams_sizes, sizes, df), alpha)
 
 
 @oracle("hayter.pvalue", points=4, also=({"h": -0.5}, {"k": 12, **KNOWN}))

@@ -12,6 +12,7 @@ from conecheck.numerics.engines.cone.number_arrays import FLOAT64, Balls, Field,
 
 Number = Any  # A float or a ball.
 SPARE_BITS = 28  # A df of 10^7 magnifies rounding by 2^24.
+LONG_KERNEL = 5000  # Past this, a convolution in float64 goes by Fourier transforms.
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,10 @@ class Accuracy:
 
     def convolver(self, kernel: np.ndarray) -> Any:
         """The function that NumPy calls convolve(kernel, x, "valid")."""
+        if not self.in_balls and len(kernel) > LONG_KERNEL:
+            from scipy.signal import fftconvolve
+
+            return lambda x: fftconvolve(kernel, x, "valid")
         if not self.in_balls:
             return lambda x: np.convolve(kernel, x, "valid")
         factor = arb_poly(kernel.tolist())

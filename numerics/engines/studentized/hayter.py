@@ -12,25 +12,13 @@ the integral of that series is a convolution.
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from flint import ctx
 
-from conecheck.numerics.engines.studentized.accuracy import Accuracy, Number
+from conecheck.numerics.engines.studentized.accuracy import Number
+from conecheck.numerics.engines.studentized.sinc import areas, integrator
 from conecheck.numerics.engines.studentized.statistics import Statistic, normal_nodes
-
-
-def _areas(accuracy: Accuracy, step: float, count: int, shift: Number) -> np.ndarray:
-    """The integrals of the sinc function of the node 0, out to each node plus the shift."""
-    pi, nodes = accuracy.field.pi, accuracy.lattice(1, 1 - count, count - 1)
-    return accuracy.sine_integral((nodes + shift / step) * pi) * (step / pi)
-
-
-@lru_cache(maxsize=64)
-def _unshifted(accuracy: Accuracy, step: float, count: int) -> Any:
-    return accuracy.convolver(_areas(accuracy, step, count, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +49,10 @@ class Hayter(Statistic):
         sinc_error = 2 * root_k * accuracy.norm_sf(pi / (step * root_k))
         # No sinc has an integral above 1.2 steps, and f_j is at most k phi beyond the nodes.
         error = sinc_error * (2 * x[-1] + abs(gap)) + 2 * rest
-        up_to_each = _unshifted(accuracy, step, len(x))
+        up_to_each = integrator(accuracy, step, len(x))
         f = phi
         if float(t) < 0:
-            up_to_gap = accuracy.convolver(_areas(accuracy, step, len(x), -gap))
+            up_to_gap = accuracy.convolver(areas(accuracy, step, len(x), -gap))
             for _ in range(k - 1):
                 f = phi * accuracy.give_or_take(up_to_each(f)[-1] - up_to_gap(f), error)
             return 1 - self.trapezoid(f, step, Fraction(k), rest)

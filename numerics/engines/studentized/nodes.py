@@ -7,13 +7,20 @@ from functools import lru_cache
 import numpy as np
 from flint import arb, ctx
 
-from conecheck.derivations.language.engines import dunnett_sf, hayter_sf, range_sf, williams_sf
+from conecheck.derivations.language.engines import (
+    dunnett_sf,
+    hayter_sf,
+    range_sf,
+    williams_sf,
+    williams_sizes_sf,
+)
 from conecheck.numerics.backends.base import NOT_FINITE, BadInput, Unsettled
 from conecheck.numerics.backends.values import Value, is_infinite
 from conecheck.numerics.engines.studentized.accuracy import Accuracy
 from conecheck.numerics.engines.studentized.hayter import Hayter
 from conecheck.numerics.engines.studentized.mixing import averaged
 from conecheck.numerics.engines.studentized.statistics import Dunnett, Range, Statistic, Williams
+from conecheck.numerics.engines.studentized.williams_sizes import WilliamsSizes
 from conecheck.numerics.evaluator.polishing import DEAR_BITS
 from conecheck.numerics.evaluator.scope import Scope
 from conecheck.numerics.evaluator.terms import Term
@@ -31,6 +38,9 @@ def _whole(value: Value) -> int:
 @lru_cache(maxsize=1024)
 def _statistic(kind: Callable[..., Statistic], accuracy: Accuracy, *design: Value) -> Statistic:
     """Equal statistics are one object, which keeps what it has computed."""
+    if kind is WilliamsSizes:
+        control, *doses = map(_whole, design[0])
+        return WilliamsSizes(accuracy, control, tuple(reversed(doses)))
     if kind is not Dunnett:
         return kind(accuracy, *map(_whole, design))
     (control, *treatments), sides = map(_whole, design[0]), _whole(design[1])
@@ -83,6 +93,11 @@ def _dunnett(scope: Scope, term: Term) -> Value:
 @evaluates(williams_sf)
 def _williams(scope: Scope, term: Term) -> Value:
     return _tail(scope, term, Williams, variance=1)
+
+
+@evaluates(williams_sizes_sf)
+def _williams_sizes(scope: Scope, term: Term) -> Value:
+    return _tail(scope, term, WilliamsSizes, variance=1)
 
 
 @evaluates(range_sf)

@@ -43,7 +43,7 @@ class Statistic(ABC):
     """T is the largest of `comparisons` normals, which span `dimension` dimensions.
 
     The `leading` ones have variance 1, and a correlation of at most `correlation`. Any other has a
-    variance from 1/2 to (1 + correlation)/2.
+    variance of at most (1 + correlation)/2.
     """
 
     accuracy: Accuracy
@@ -65,6 +65,11 @@ class Statistic(ABC):
         return Fraction(1, 2)
 
     @property
+    def steepness(self) -> int:
+        """A bound on the density of T. A comparison with a variance of 1/2 has one below 1."""
+        return self.comparisons
+
+    @property
     def is_positive(self) -> bool:
         return False
 
@@ -77,11 +82,10 @@ class Statistic(ABC):
         return number(1) if self.is_positive else self.integral(number(0))
 
     def is_near_zero(self, t: Number) -> bool:
-        return self.accuracy.is_negligible(self.comparisons * t, self.accuracy.number(1))
+        return self.accuracy.is_negligible(self.steepness * t, self.accuracy.number(1))
 
     def near_zero(self, t: Number) -> Number:
-        """No comparison has a density above 1."""
-        return self.accuracy.give_or_take(self.at_zero, self.comparisons * t)
+        return self.accuracy.give_or_take(self.at_zero, self.steepness * t)
 
     def tail(self, t: Number) -> Number:
         accuracy, size = self.accuracy, min(abs(float(t)), 1e100)
