@@ -30,3 +30,12 @@ save(
     "growth.csv",
     {"site": site, "x": x, "y": 1 + x / 2 + 1.1 * (site == "south") + rng.normal(0, 0.6, 20)},
 )
+
+dose, counts = ["0", "0.5", "1", "2", "4"], [8, 4, 4, 5, 3]
+weight = np.repeat([10, 10, 9.7, 8.9, 8.3], counts) + rng.normal(0, 0.6, 24)
+save("toxicity.csv", {"dose": np.repeat(dose, counts), "weight": weight})
+
+arm = np.repeat(["placebo", "drug"], [14, 16])
+scores = rng.multivariate_normal(np.zeros(3), 0.6 * np.eye(3) + 0.4, 30)
+grip, walk, sleep = (scores + np.outer(arm == "drug", [0.8, 0.7, 0.5])).T
+save("trial.csv", {"arm": arm, "grip": grip, "walk": walk, "sleep": sleep})

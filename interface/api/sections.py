@@ -8,7 +8,13 @@ from conecheck.report.text import columns
 Entry = str | bool | None
 Rows = list[dict[str, Entry]]
 Section = str | Rows
-NAMES = ("group", "column", "coefficient")  # Shown whole, though they may look like numbers.
+NAMES = (
+    "group",
+    "column",
+    "coefficient",
+    "highest_with_no_effect_shown",
+    "lowest_with_an_effect",
+)  # Shown whole, though they may look like numbers.
 
 
 def _brief(key: str, entry: Entry) -> str:

@@ -36,8 +36,8 @@ def keep_case(parser: Parser) -> None:
     )
 
 
-def covariance(parser: Parser) -> None:
-    either = parser.add_mutually_exclusive_group(required=True)
+def covariance(parser: Parser, required: bool = True) -> None:
+    either = parser.add_mutually_exclusive_group(required=required)
     either.add_argument("--V", metavar="MATRIX", help=f"one row's known covariance, {MATRIX}")
     either.add_argument("--V0", metavar="MATRIX", help="the same, known up to a constant")
 

@@ -85,7 +85,7 @@ def _lines(gap: float, rng: Generator) -> Draw:
     )
 
 
-def _p_values(samples: list[Analysis]) -> str | None:
+def judge_p_values(samples: list[Analysis]) -> str | None:
     count = len(samples)
     for tests in zip(*(sample.tests for sample in samples), strict=True):
         name = tests[0].name
@@ -121,38 +121,38 @@ CASES: dict[
 ] = {
     "hillier:test-regression": (
         partial(_regression, "a > 1; b > a; c > 0"),
-        _p_values,
+        judge_p_values,
         1000,
         "cone.pvalue cone.f_pvalue",
     ),
     "hillier:test-with-equalities": (
         partial(_regression, "a == b; a > 1; c < 0"),
-        _p_values,
+        judge_p_values,
         1000,
         "cone.pvalue cone.f_pvalue",
     ),
-    "csw:test-mean": (partial(_mean, True), _p_values, 2000, "cone.pvalue follmann.pvalue"),
+    "csw:test-mean": (partial(_mean, True), judge_p_values, 2000, "cone.pvalue follmann.pvalue"),
     "csw:test-mean-estimated": (
         partial(_mean, False),
-        _p_values,
+        judge_p_values,
         2000,
         "cone.pvalue follmann.pvalue",
     ),
     "csw:test-tree": (
         partial(_order, order.of_means, "b < (a, c)"),
-        _p_values,
+        judge_p_values,
         1000,
         "cone.pvalue",
     ),
     "shirahata:test-means": (
         partial(_order, order.of_means, "b < a < c"),
-        _p_values,
+        judge_p_values,
         600,
         "shirahata.means_significance",
     ),
     "shirahata:test-variances": (
         partial(_order, order.of_variances, "b < a < c"),
-        _p_values,
+        judge_p_values,
         600,
         "shirahata.variances_significance",
     ),

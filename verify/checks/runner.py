@@ -13,7 +13,13 @@ from pathlib import Path
 from conecheck.derivations import catalogue
 from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.verify import parallel
-from conecheck.verify.checks import comparisons, mutation, null_simulations, simulations
+from conecheck.verify.checks import (
+    comparison_simulations,
+    comparisons,
+    mutation,
+    null_simulations,
+    simulations,
+)
 from conecheck.verify.claims.registry import claims
 from conecheck.verify.outcomes import Check, Outcome, Settings
 from conecheck.verify.proofs.registry import proofs
@@ -40,6 +46,7 @@ def _checks_of(*papers: catalogue.Paper) -> dict[str, Check]:
     checks = [proof.check for proof in proofs()]
     checks += [check for formula in formulas for check in comparisons.checks(formula)]
     checks += [*simulations.checks(), *null_simulations.checks()]
+    checks += comparison_simulations.checks()
     checks += [claim.check for paper in catalogue.PAPERS for claim in claims(paper)]
     checks += [mutation.check(formula) for formula in formulas]
     return {check.id: check for check in checks}

@@ -11,6 +11,8 @@ def declare(group: Any) -> None:
     parser = on_file(
         group, "mean", "A mean vector of 0, against one that is not negative", example, None
     )
-    covariance(parser)
+    covariance(parser, required=False)
     parser.add_argument("--columns", action=joined(","), metavar="A,B", help="default: all")
+    parser.add_argument("--group", metavar="COLUMN", help="compare the two arms that it names")
+    parser.add_argument("--control", metavar="LEVEL", help="the arm whose means may be lower")
     simulated(parser)
