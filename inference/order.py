@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from conecheck.derivations.language.errors import InputError
-from conecheck.inference import regression, shirahata_tests
+from conecheck.inference import diagnostics, regression, shirahata_tests
 from conecheck.inference.mixtures import Simulation
 from conecheck.inference.models.cones import Cone
 from conecheck.inference.models.fits import Fit
@@ -88,6 +88,7 @@ def of_means(
         groups.means * groups.unit, np.diag(s / np.sqrt(groups.n)), s, m, groups.digits(S2, m)
     )
     found = regression.analyse(fit, cone, groups.names, simulation, groups.n)
+    found.notes += diagnostics.of_groups(groups.n, groups.means, groups.squares, groups.unit)
     null = "the means are equal" if links_all else "the means that the order compares are equal"
     if absent := _left_out(groups, cone):
         found.notes.append(

@@ -9,7 +9,7 @@ from conecheck.cli.parser import Parser
 
 MATRIX = "as [[1,0.5],[0.5,1]] or @file"
 PLUMBING = ("json", "run", "argv", "command", "kind")
-MATRICES = ("V", "V0", "covariance")
+MATRICES = ("V", "V0", "covariance", "cov")
 VECTORS = ("theta", "effect", "means", "allocation", "interval")
 
 

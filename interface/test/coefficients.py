@@ -4,63 +4,20 @@ from collections.abc import Sequence
 from typing import Unpack
 
 import numpy as np
-import pandas as pd
 
 from conecheck.api.annotations import Data, Reading, Vector
-from conecheck.api.data import load_for, number, within_float64
+from conecheck.api.data import number, within_float64
 from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
 from conecheck.derivations.language.errors import InputError
 from conecheck.inference import bounds as dufour
+from conecheck.inference import diagnostics
 from conecheck.inference import regression as hillier
-from conecheck.inference.models import cones, designs, fits, hypotheses, model_terms
-from conecheck.inference.models.columns import numbers, table
+from conecheck.inference.models import cones, hypotheses
 from conecheck.inference.results import check_level
+from conecheck.test.methods import Method
 from conecheck.test.options import draws_and_seed
-
-WEIGHTS = "(weights)"
-
-
-def _with_weights(data: Data, weights: Vector) -> pd.DataFrame:
-    """A Series that has the frame's labels is matched by them, and anything else by position."""
-    frame = table(data)
-    if np.shape(np.array(weights, dtype=object)) != (len(frame),):
-        raise InputError(f"there must be one weight for each of the {len(frame)} rows")
-    if isinstance(weights, pd.Series) and weights.index.is_unique:
-        is_labelled = frame.index.is_unique and frame.index.isin(weights.index).all()
-        if is_labelled:
-            weights = weights.loc[frame.index]
-    return frame.assign(**{WEIGHTS: np.asarray(weights)})
-
-
-def _fitted(
-    data: Data, model: str, weights: str | Vector | None, reading: Reading
-) -> tuple[designs.Design, fits.Fit, list[str]]:
-    terms, w = model_terms.read(model), None
-    named = [weights] if isinstance(weights, str) else []
-    data, notes = load_for(data, terms, reading, numbers=named)
-    if weights is None:
-        design = designs.design(data, terms)
-    else:
-        if isinstance(weights, str):
-            column = weights
-        else:
-            column, data = WEIGHTS, _with_weights(data, weights)
-        design = designs.design(data, terms, (column,))
-        w = numbers(design.data[column], column)
-        if w.min() <= 0:
-            raise InputError(
-                f"row {design.data.index[w.argmin()]}, column {column}: a weight must be positive"
-            )
-        w = w / w.max()
-    if design.factors and len(design.X) <= len(design.names):
-        widest = max(design.factors.values(), key=lambda factor: len(factor.labels))
-        raise InputError(
-            f"{len(design.X)} complete rows are too few for {len(design.names)} coefficients: "
-            f"{widest.named_as_a_number()}"
-        )
-    assert design.y is not None
-    return design, fits.least_squares(design.X, design.y, design.names, w), design.notes + notes
+from conecheck.test.samples import Sample
 
 
 @with_progress
@@ -71,14 +28,20 @@ def regression(
     constraints: str,
     *,
     weights: str | Vector | None = None,
+    errors: str | None = None,
+    lags: int | None = None,
+    cluster: str | None = None,
+    family: str = "normal",
+    trials: str | Vector | None = None,
+    exposure: str | Vector | None = None,
     simulate: int | None = None,
     seed: int = 0,
     **reading: Unpack[Reading],
 ) -> Result:
-    """Test linear inequalities, and equalities, on the coefficients of a normal linear model.
+    """Test linear inequalities, and equalities, on the coefficients of a regression.
 
     Where the signs or the order of some effects are known in advance, these tests have more power
-    than the F test.
+    than the F test. They are exact for a normal linear model, and otherwise asymptotic.
 
     Parameters
     ----------
@@ -91,6 +54,19 @@ def regression(
         coefficients or levels, and "<" means "<=".
     weights : str or array, optional
         The rows' inverse variances, up to a constant, or the name of the column that holds them.
+    errors : str, optional
+        "robust" allows unequal variances: it is "HC3" in a linear model and "HC0" for counts, and
+        "HC0" to "HC3" may be named. "HAC" (Newey-West) allows autocorrelation too.
+    lags : int, optional
+        The last lag of HAC errors. By default it is the whole part of 4 (n/100)^(2/9).
+    cluster : str, optional
+        A column. Rows that share its value may be correlated.
+    family : {"normal", "binomial", "poisson"}, default "normal"
+        The coefficients of the last two are log odds and log rates.
+    trials : str or array, optional
+        For a binomial response that counts events, and is not just 0 or 1.
+    exposure : str or array, optional
+        For a Poisson response: the time or size to which its mean is proportional.
     simulate : int, optional
         Simulate the null distribution with so many draws, where there are too many dimensions for
         the exact one.
@@ -107,6 +83,7 @@ def regression(
         equality, against the constraints; "f" is the usual test of that null. "type-b" tests that
         the constraints hold, against a violation. "type-c" rejects if every inequality is clearly
         strict, and is left out if there is an equality. With only equalities there is only "f".
+        With `errors`, `cluster` or another `family`, the tests are those of `estimates`.
 
     Examples
     --------
@@ -121,13 +98,24 @@ def regression(
     (0.0136, 0.0398)
     """
     simulation = draws_and_seed(simulate, seed)
-    design, fit, notes = _fitted(data, model, weights, reading)
+    method = Method.of(
+        family, errors, lags, cluster, weights=weights, trials=trials, exposure=exposure
+    )
+    sample = Sample.of(data, model, reading, method.sizes, method.role, cluster)
+    design = sample.design
+    fit = sample.least_squares() if method.is_exact else None
     cone = cones.reduced(
         hypotheses.read(constraints, design.names, design.factors), len(design.names)
     )
-    return Result(
-        hillier.analyse(fit, cone, design.names, simulation), len(design.X), design.dropped, notes
-    )
+    if fit is None:
+        refit = method.refit(sample, cone)
+        analysis = hillier.of_estimates(refit.fit, cone, design.names, refit.basis, simulation)
+        analysis.notes += refit.notes
+    else:
+        assert design.y is not None
+        analysis = hillier.analyse(fit, cone, design.names, simulation)
+        analysis.notes += diagnostics.of_regression(design.X, design.y, sample.weights, fit)
+    return Result(analysis, len(design.X), design.dropped, sample.notes)
 
 
 @with_progress
@@ -203,7 +191,8 @@ def bounds(
     whole = all(isinstance(x, int | np.integer) for x in (starts, seed))
     if not whole or not 1 <= starts <= 1000 or seed < 0:
         raise InputError("starts must be from 1 to 1000, and the seed 0 or more")
-    design, fit, notes = _fitted(data, model, weights, reading)
+    sample = Sample.of(data, model, reading, weights)
+    design, fit = sample.design, sample.least_squares()
     first = [hypotheses.read(text, design.names, design.factors) for text in nulls]
     second = [
         hypotheses.read(text, design.names, design.factors) if text else [] for text in others
@@ -212,4 +201,4 @@ def bounds(
     limits = dufour.Bounds.of(first, second, len(design.X), len(design.names), alpha)
     analysis = dufour.analyse(fit, first, second, limits, design.names, starts, seed)
     analysis.notes.insert(0, f"Decisions are at the level {alpha:g}.")
-    return Result(analysis, len(design.X), design.dropped, notes)
+    return Result(analysis, len(design.X), design.dropped, sample.notes)

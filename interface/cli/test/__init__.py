@@ -3,10 +3,10 @@
 from typing import Any
 
 from conecheck.cli.data_flags import kinds
-from conecheck.cli.test import bounds, doses, lines, mean, order, regression
+from conecheck.cli.test import bounds, doses, estimates, lines, mean, order, regression
 
 
 def declare(commands: Any) -> None:
     group = kinds(commands, "test", "Run the papers' tests on your data")
-    for kind in (regression, mean, order, doses, bounds, lines):
+    for kind in (regression, estimates, mean, order, doses, bounds, lines):
         kind.declare(group)
