@@ -15,7 +15,6 @@ import sympy as sp
 from flint import ctx
 from mpmath import mp, mpf
 
-import conecheck.numerics.engines  # noqa: F401 - they register their rules
 from conecheck.derivations.language.errors import InputError, PrecisionError, unknown
 from conecheck.numerics.backends.balls import Balls
 from conecheck.numerics.backends.base import (
@@ -29,6 +28,7 @@ from conecheck.numerics.backends.base import (
 )
 from conecheck.numerics.backends.multiprecision import Multiprecision
 from conecheck.numerics.backends.values import Value, deep, is_infinite, leaves
+from conecheck.numerics.engines import proofs  # With it, the engines register their rules.
 from conecheck.numerics.evaluator.estimate import Estimate
 from conecheck.numerics.evaluator.terms import lower
 from conecheck.numerics.evaluator.walk import start, walk
@@ -201,6 +201,12 @@ def estimate(
         if fall_back:
             return problem.unconfirmed(passes, Caution(f"{failure}, so mpmath estimated the value"))
         raise PrecisionError(f"{failure}; the mpmath engine may give an estimate") from None
+
+
+def enclose(expr: sp.Expr, inputs: Inputs, digits: int) -> Value:
+    """As `estimate` by Arb, but with an enclosure even where that is slow and has few digits."""
+    with proofs.insisted():
+        return estimate(expr, inputs, digits, "arb")
 
 
 def closest(expr: sp.Expr, inputs: Inputs, digits: int, engine: str, confirm: bool = True) -> Value:

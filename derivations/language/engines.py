@@ -66,6 +66,16 @@ class MirroredBand(Engine, Form):
         return rf"\Pr\left\{{Y \in S_1 \cap S_2 \mid \theta = ({mean})\right\}}"
 
 
+class BandPower(Engine, Form):
+    """BandPower(s, d, alpha, theta1, theta2, band): Liu's power, from the equations of its arcs.
+
+    `band` is the same value by a `MirroredBand`, which serves where an enclosure is too dear.
+    """
+
+    def typeset(self, tex: Callable[[Any], str]) -> str:
+        return tex(self.args[5])
+
+
 class Area(Engine, Form):
     """Area(g, p, q): the area of the part of the unit square where g <= 0. g rises with q."""
 
@@ -76,6 +86,21 @@ class Area(Engine, Form):
     def typeset(self, tex: Callable[[Any], str]) -> str:
         g, p, q = map(tex, self.args)
         return rf"\int_0^1\!\!\int_0^1 \left[{g} \leq 0\right] d{q}\,d{p}"
+
+
+class PlaneSignificance(Engine, Form):
+    """PlaneSignificance(kind, whole numbers, data, area): one of Shirahata's, for three groups.
+
+    `area` is the same value by an `Area`, which serves where the groups are very large.
+
+    | kind | whole numbers | data |
+    | "means" | i, m | r, x1, x2 |
+    | "variances" | i and the three degrees of freedom | y2, y3 |
+    | "lr", "bartlett" | the three degrees of freedom | the statistic |
+    """
+
+    def typeset(self, tex: Callable[[Any], str]) -> str:
+        return tex(self.args[3])
 
 
 class order_weights(Engine, Node):

@@ -4,7 +4,7 @@ from sympy import Dummy, Expr, Tuple, oo, sqrt, symbols
 
 from conecheck.derivations.language.distributions import norm_cdf, norm_pdf, norm_sf
 from conecheck.derivations.language.domains import HALF_LEVEL, MEAN
-from conecheck.derivations.language.engines import MirroredBand
+from conecheck.derivations.language.engines import BandPower, MirroredBand
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Integral, Piecewise, Proved
 from conecheck.derivations.language.vectors import total
@@ -72,14 +72,17 @@ def straight(d: Expr) -> Tuple:
     )
 
 
+band = Piecewise(
+    (MirroredBand(curved(d), curved(1 - d), t, 1 / vertex(s, 1), theta1, theta2), s < 0),
+    (MirroredBand(straight(d), straight(1 - d), t, 1, theta1, theta2), True),
+)
+
 power = Formula(
     id="liu.power",
     title="Power of phi_d",
     citation="Liu, Example 2.1, Table 1",
-    expr=Piecewise(
-        (MirroredBand(curved(d), curved(1 - d), t, 1 / vertex(s, 1), theta1, theta2), s < 0),
-        (MirroredBand(straight(d), straight(1 - d), t, 1, theta1, theta2), True),
-    ),
+    expr=band,
+    fast=BandPower(s, d, alpha, theta1, theta2, band),
     parameters={s: SLOPE, d: SPLIT, alpha: HALF_LEVEL, **MEANS},
     example="s=-2 d=0.5 alpha=0.1 theta1=4.236 theta2=1",
 )

@@ -10,7 +10,7 @@ from sympy import Abs, Dummy, Eq, Expr, Max, Min, acos, asin, cos, pi, sin, sqrt
 
 from conecheck.derivations.language.distributions import beta_cdf, beta_pdf, beta_ppf, beta_ratio
 from conecheck.derivations.language.domains import Condition, Integer, Real, Vector
-from conecheck.derivations.language.engines import Area
+from conecheck.derivations.language.engines import Area, PlaneSignificance
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Integral, Named, Piecewise, defined, positive_part
 from conecheck.derivations.language.vectors import entry, vector
@@ -134,10 +134,13 @@ means_b = Formula(
     **ON_MEANS,
 )
 
+means_area = Area(excess(means_point(drawn1, drawn2), means_point(x1, x2)), p, q)
+
 means_significance = Formula(
     id="shirahata.means_significance",
     title="The significance of t_i for falling means, which the paper simulates",
-    expr=Area(excess(means_point(drawn1, drawn2), means_point(x1, x2)), p, q),
+    expr=means_area,
+    fast=PlaneSignificance("means", (i, m), (r, x1, x2), means_area),
     parameters={**WHICH, **MEANS},
     example=f"i=3 {section2.EXAMPLE}",
     **ON_MEANS,
@@ -202,24 +205,33 @@ variances_b = Formula(
     **ON_VARIANCES,
 )
 
+DF = tuple(section3.df(j) for j in (1, 2, 3))
+variances_area = Area(excess(variances_point(*drawn[1:]), variances_point(y2, y3)), p, q)
+
 variances_significance = Formula(
     id="shirahata.variances_significance",
     title="The significance of t_i for falling variances, which the paper simulates",
     citation="Shirahata (3.3) and (3.5), k = 3",
-    expr=Area(excess(variances_point(*drawn[1:]), variances_point(y2, y3)), p, q),
+    expr=variances_area,
+    fast=PlaneSignificance("variances", (i, *DF), (y2, y3), variances_area),
     parameters={**WHICH, **VARIANCES},
     example=f"i=3 {section3.EXAMPLE}",
 )
 
 LR = Named("LR", ratio_of(variances))
+lr_area = Area(LR - ratio_of(as_variances(drawn)), p, q)
 
 lr_significance = Formula(
     id="shirahata.lr_significance",
     title="The significance of the likelihood ratio for falling variances, k = 3",
     citation="Shirahata, Table 2",
-    expr=Piecewise((1, LR <= 0), (Area(LR - ratio_of(as_variances(drawn)), p, q), True)),
+    expr=Piecewise((1, LR <= 0), (lr_area, True)),
+    fast=Piecewise((1, LR <= 0), (PlaneSignificance("lr", DF, (LR,), lr_area), True)),
     **ON_VARIANCES,
 )
+
+
+Ba = Named("Ba", bartlett_of(variances))
 
 
 def quadrant(outer_side: int, inner_side: int) -> Expr:
@@ -229,14 +241,17 @@ def quadrant(outer_side: int, inner_side: int) -> Expr:
         large, small = shapes if side == 1 else reversed(shapes)
         chances.append(beta_cdf(small / (small + large), small, large))
         shares.append(split(uniform * chances[-1], *shapes, side=side))
-    short = Named("Ba", bartlett_of(variances)) - bartlett_of(as_variances(drawn_shares(*shares)))
+    short = Ba - bartlett_of(as_variances(drawn_shares(*shares)))
     return chances[0] * chances[1] * Area(short, p, q)
 
+
+bartlett_area = sum(quadrant(outer, inner) for outer in (1, -1) for inner in (1, -1))
 
 bartlett_significance = Formula(
     id="shirahata.bartlett_significance",
     title="The significance of Bartlett's statistic, k = 3",
     citation="Shirahata, Table 2",
-    expr=sum(quadrant(outer, inner) for outer in (1, -1) for inner in (1, -1)),
+    expr=bartlett_area,
+    fast=Piecewise((1, Ba <= 0), (PlaneSignificance("bartlett", DF, (Ba,), bartlett_area), True)),
     **ON_VARIANCES,
 )

@@ -23,6 +23,7 @@ from conecheck.derivations.language.guards import guarded
 from conecheck.numerics import arguments, evaluate, solutions
 from conecheck.numerics.backends.base import Caution
 from conecheck.numerics.backends.values import deep, leaves
+from conecheck.numerics.engines import proofs
 from conecheck.numerics.evaluator.estimate import Estimate
 
 DEFAULT_DIGITS = 20
@@ -162,7 +163,15 @@ class Formula(record.Formula):
         >>> "1/4" in conecheck.formula("cone.weights").certify(V=[[1, 0], [0, 1]])[0]
         True
         """
-        return as_lists(proven(self, self._estimate(args, given, digits, "arb", verbatim)))
+        try:
+            with proofs.insisted():
+                result = self._estimate(args, given, digits, "arb", verbatim)
+        except PrecisionError as shortfall:
+            if digits is not None or not is_partial(shortfall):
+                raise
+            result = deep(lambda part: part.vouched(DEFAULT_DIGITS), proven(self, shortfall.best))
+            warnings.warn(f"{self.id}: {shortfall}", AccuracyWarning, stacklevel=2)
+        return as_lists(proven(self, result))
 
     def simulate(self, *, draws: int, seed: int = 0, **given: Any) -> Estimate | Any:
         """For the `cone.*` formulas: an estimate by simulation.

@@ -56,7 +56,10 @@ def run(args: Namespace) -> Output:
         note = f"simulated with {args.simulate} draws and seed {args.seed}; ± is a standard error"
     else:
         try:
-            result = evaluate.estimate(expr, values, digits, "arb" if args.certify else args.engine)
+            if args.certify:
+                result = evaluate.enclose(expr, values, digits)
+            else:
+                result = evaluate.estimate(expr, values, digits, args.engine)
         except PrecisionError as shortfall:
             if not is_partial(shortfall):
                 raise

@@ -3,8 +3,20 @@
 They import SciPy only where they use it, since it is slow to load.
 """
 
-from conecheck.numerics.engines import equal_orders, liu_band, shirahata_areas, sign_flips
+from conecheck.numerics.engines import equal_orders, sign_flips
 from conecheck.numerics.engines.cone import power, weights
+from conecheck.numerics.engines.liu import band, enclosure
+from conecheck.numerics.engines.shirahata import areas, significances
 from conecheck.numerics.engines.studentized import nodes
 
-__all__ = ["equal_orders", "liu_band", "nodes", "power", "shirahata_areas", "sign_flips", "weights"]
+__all__ = [
+    "areas",
+    "band",
+    "enclosure",
+    "equal_orders",
+    "nodes",
+    "power",
+    "sign_flips",
+    "significances",
+    "weights",
+]

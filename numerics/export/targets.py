@@ -46,6 +46,7 @@ STRUCTURE |= {
 }
 ENGINES = {
     "ConeMixture": "the cone engine",
+    "BandPower": "the engine that follows the kinks of its region",
     "MirroredBand": "the engine that follows the kinks of its region",
 }
 _WORDS = """

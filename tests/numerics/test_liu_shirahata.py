@@ -9,7 +9,6 @@ from conecheck.inference import liu_chain
 from conecheck.verify.oracles import liu
 
 power = conecheck.formula("liu.power")
-ARGS = ("i=2", "n=[7,5,3]", "means=[0.8,0.4,0]", "S2=12")
 
 
 def test_thirty_digits_are_those_of_sixty():
@@ -60,13 +59,13 @@ def test_bad_input(cli, words, phrase):
 
 
 def test_fewer_digits_are_printed_with_a_note(cli):
-    found = cli("eval", "shirahata.means_significance", *ARGS, "--json").json
-    digits = len(found["value"]) - 2
+    """Groups this large are left to float64."""
+    given = {"n": "[700,500,300]", "variances": "[1.2,1.1,1]"}
+    words = (f"{name}={value}" for name, value in given.items())
+    found = cli("eval", "shirahata.lr_significance", *words, "--json").json
+    digits = len(found["value"].lstrip("0."))
     assert 6 <= digits < 12 and f"only {digits} of the 20 digits" in found["note"]
-    formula, given = (
-        conecheck.formula("shirahata.means_significance"),
-        dict(a.split("=") for a in ARGS),
-    )
+    formula = conecheck.formula("shirahata.lr_significance")
     with pytest.raises(conecheck.PrecisionError, match="only"):
         formula(**given, digits=20)
     with pytest.warns(UserWarning, match="only"):
@@ -75,9 +74,9 @@ def test_fewer_digits_are_printed_with_a_note(cli):
 
 def test_reversing_the_groups_changes_no_significance():
     significance = conecheck.formula("shirahata.means_significance")
-    forward = significance(1, [40, 2, 9], [1.5, 0.4, 0], 50, digits=6)
+    forward = significance(1, [9, 2, 4], [1.5, 0.4, 0], 50, digits=6)
     assert float(forward) == pytest.approx(
-        float(significance(1, [9, 2, 40], [0, -0.4, -1.5], 50, digits=6)), rel=1e-6
+        float(significance(1, [4, 2, 9], [0, -0.4, -1.5], 50, digits=6)), rel=1e-6
     )
 
 

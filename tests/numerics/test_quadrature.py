@@ -13,7 +13,7 @@ from conecheck import PrecisionError
 from conecheck.derivations.language.engines import Area, MirroredBand
 from conecheck.derivations.language.nodes import Integral
 from conecheck.numerics.backends import gauss_rules
-from conecheck.numerics.engines import liu_band
+from conecheck.numerics.engines.liu import band as liu_band
 from conecheck.numerics.evaluate import approximate, closest, estimate
 
 p, q, t, c, u, v = sp.symbols("p q t c u v")

@@ -57,9 +57,9 @@ class TestBundled:
         assert [c.verdict for c in row[2:]] == ["differs"] * 7
         assert {c.readings[0]["verdict"] for c in row[2:]} == {"agrees"}
 
-    def test_shirahatas_significances_have_six_digits(self, everything):
+    def test_shirahatas_significances_have_twenty_digits(self, everything):
         for cell in cells_of(everything, "shirahata"):
-            assert len(cell.value.lstrip("0.")) >= 6
+            assert len(cell.value.lstrip("0.")) == 20
 
     def test_it_becomes_a_frame(self, everything):
         frame = everything.to_frame()

@@ -1,0 +1,1 @@
+"""Liu's power: enclosed from the equations of its arcs, or estimated for any band."""
