@@ -189,6 +189,7 @@ def audit(
     table: Choice | None = None,
     panel: Choice | None = None,
     printed: str | None = None,
+    prove: bool = False,
 ) -> Audit:
     """Compute every cell of printed tables, and judge what was printed.
 
@@ -236,6 +237,9 @@ def audit(
         They count from 1, and "2-4" is a range.
     printed : str, optional
         In a list of cases, the heading of the printed values, if it is not "printed".
+    prove : bool, default False
+        Also enclose the cells for which that is slow, which are Shirahata's significances. Each
+        then has only the digits that its enclosure proves.
 
     Returns
     -------
@@ -291,7 +295,7 @@ def audit(
             found.append(read)
     total = sum(len(read.entries) for read in found)
     with progress_bar(total, "cells", progress) as bar:
-        cells = engine_of_audit.audit(found, digits, engine, jobs, bar.update)
+        cells = engine_of_audit.audit(found, digits, engine, jobs, bar.update, prove)
     names = [repr(str(t)) if isinstance(t, str | PathLike) else "table" for t in targets]
     stated = {
         "formula": getattr(formula, "id", formula),
@@ -299,7 +303,7 @@ def audit(
         "set": settings.fixed,
         **given,
     }
-    stated |= {**place, "digits": digits, "engine": engine, **asdict(options)}
+    stated |= {**place, "digits": digits, "engine": engine, "prove": prove, **asdict(options)}
     call = [*names, *(f"{key}={value!r}" for key, value in stated.items() if value)]
     parts = tuple(map(Audited, map(engine_of_audit.with_reasons, found, cells), cells))
     return Audit(parts, digits, f"conecheck.audit({', '.join(call)})")

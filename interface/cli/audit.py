@@ -29,6 +29,7 @@ def declare(group: Any) -> None:
     add("words", nargs="*", metavar="PAPER|TABLE|FILE", help="default: all that is bundled")
     add("--digits", type=int, default=20, help="significant digits of each value (default 20)")
     add("--engine", choices=["arb", "mpmath"], default="arb", help="only arb proves (default)")
+    add("--prove", action="store_true", help="also enclose the cells for which that is slow")
     add("--jobs", type=int, metavar="N", help="processes (default: all cores)")
     add("--strict", action="store_true", help="exit 1 if a cell differs")
     add("--html", metavar="FILE", help="write a report that works offline")
@@ -64,6 +65,7 @@ def run(args: Namespace) -> Output:
         set=named_values(args.set, args),
         draws=args.draws,
         progress=True,
+        prove=args.prove,
         **{name: getattr(args, name) for name in PASSED_ON + LAYOUT},
         **file_options(args),
     )

@@ -13,6 +13,7 @@ import sympy as sp
 from conecheck.derivations.language.errors import InputError, PrecisionError, unknown
 from conecheck.derivations.language.formula import Formula
 from conecheck.numerics import solutions
+from conecheck.numerics.engines import proofs
 from conecheck.numerics.evaluate import ENGINES, MAX_DIGITS, check_digits, estimate
 from conecheck.numerics.evaluator.estimate import Estimate
 from conecheck.verify import parallel
@@ -21,6 +22,7 @@ from conecheck.verify.audit.cells import Entry, Recipe, Table
 from conecheck.verify.audit.verdicts import Fit
 
 MANY_CELLS = 1000  # With more than these, all cores are used from the start.
+EFFORTS = (16_000, 64_000, 256_000, 1_024_000)  # For a slow enclosure, until it proves a verdict.
 TIE_DIGITS = 60  # An interval this much finer than the last place that holds a tie is one.
 
 
@@ -165,6 +167,55 @@ def _judge_all(entries: Sequence[Entry], digits: int, engine: str) -> list[list[
     return results
 
 
+def _family(results: list[list[_Outcome]]) -> int:
+    """How many cells of a table are tested against their noise."""
+    return max(1, sum(outcomes[0].fit is not None for outcomes in results))
+
+
+def _is_decided(entry: Entry, outcome: _Outcome, true: Estimate, family: int) -> bool:
+    """Whether the whole interval has one verdict. On one side of the print, a fit is monotone."""
+    if outcome.verdict != "differs":
+        return outcome.verdict != "undecided"
+    ends = (Estimate(end, 0 * end, true.evidence) for end in (true.lower, true.upper))
+    try:
+        fits = [_fit(entry, entry.recipe, end) for end in ends]
+    except InputError:  # An end is past what the draws can give.
+        return False
+    return len({verdicts.with_noise("differs", fit, family) for fit in fits}) == 1
+
+
+def _proved(task: tuple[Entry, _Outcome, int], digits: int) -> _Outcome:
+    """The outcome from a slow enclosure, if there is one that decides the verdict."""
+    entry, estimated, family = task
+    for effort in EFFORTS:
+        with proofs.insisted(effort):
+            outcome = _judge(entry, entry.recipe, digits, "arb")
+        true = outcome.true
+        if true is None or true.evidence != "proven":
+            return estimated
+        if _is_decided(entry, outcome, true, family):
+            # The estimate gives the finer z, and the same verdict if it is in the enclosure.
+            if estimated.true is not None and estimated.true.value in true:
+                return replace(outcome, fit=estimated.fit, level=estimated.level)
+            return outcome
+    return replace(estimated, reason="no enclosure was narrow enough to prove the verdict")
+
+
+def _prove(
+    tables: Sequence[Table], results: list[list[list[_Outcome]]], digits: int, jobs: int | None
+) -> None:
+    """Put proven outcomes in the place of estimated ones."""
+    places, tasks = [], []
+    for table, of_table in zip(tables, results, strict=True):
+        for entry, outcomes in zip(table.entries, of_table, strict=True):
+            if outcomes[0].true is not None and outcomes[0].true.evidence == "converged":
+                places.append(outcomes)
+                tasks.append((entry, outcomes[0], _family(of_table)))
+    found = parallel.run(partial(_proved, digits=digits), tasks, jobs, False)
+    for outcomes, outcome in zip(places, found, strict=True):
+        outcomes[0] = outcome
+
+
 def _rational(true: Estimate | None) -> Fraction | None:
     """The value, unless it is too far from 1 to be any printed number's near miss."""
     if true is None or abs(true.value._mpf_[2]) > 50_000:
@@ -173,7 +224,7 @@ def _rational(true: Estimate | None) -> Fraction | None:
 
 
 def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cell]:
-    family = max(1, sum(outcomes[0].fit is not None for outcomes in results))
+    family = _family(results)
     values = {e.place: _rational(o[0].true) for e, o in zip(table.entries, results, strict=True)}
 
     def described(outcome: _Outcome) -> dict[str, Any]:
@@ -236,11 +287,14 @@ def audit(
     engine: str = "arb",
     jobs: int | None = None,
     progress: Callable[[int], object] = lambda count: None,
+    prove: bool = False,
 ) -> list[list[Cell]]:
     """The cells of each table. `progress` is told how many more are done."""
     digits = check_digits(digits)
     if engine not in ENGINES:
         raise unknown("engine", engine, ENGINES)
+    if prove and engine != "arb":
+        raise InputError("only the arb engine proves")
     # Neighbouring cells share critical values and weights, so they go to one process together.
     # A small table may be the slow one, and is dealt out finely.
     batches = []
@@ -255,4 +309,7 @@ def audit(
         results += batch
         progress(len(batch))
     remaining = iter(results)
-    return [_cells(table, [next(remaining) for _ in table.entries], digits) for table in tables]
+    by_table = [[next(remaining) for _ in table.entries] for table in tables]
+    if prove:
+        _prove(tables, by_table, digits, jobs)
+    return [_cells(table, found, digits) for table, found in zip(tables, by_table, strict=True)]
