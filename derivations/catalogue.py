@@ -43,30 +43,33 @@ class Paper:
 # A new paper is entered here, and nowhere else. `--with` enters a user's for one command.
 PAPERS = {
     "hillier": Paper(
-        "Hillier (1986), Joint tests for zero restrictions on nonnegative regression coefficients",
+        "G. H. Hillier (1986), Joint tests for zero restrictions on nonnegative regression "
+        "coefficients, Biometrika 73, 657-669",
         prefixes=("hillier",),
         modules=("hillier.regions", "hillier.size", "hillier.power", "hillier.any_k"),
     ),
     "csw": Paper(
-        "Chongcharoen, Singh and Wright (2002), Powers of some one-sided multivariate tests with "
-        "the population covariance matrix known up to a multiplicative constant",
+        "S. Chongcharoen, B. Singh and F. T. Wright (2002), Powers of some one-sided multivariate "
+        "tests with the population covariance matrix known up to a multiplicative constant, "
+        "Journal of Statistical Planning and Inference 107, 103-121",
         prefixes=("csw", "cone", "kudo", "shorack", "tgg", "follmann"),
         modules=("csw.cone", "csw.kudo", "csw.tgg", "csw.follmann", "csw.study"),
     ),
     "dufour": Paper(
-        "Dufour (1989), Nonlinear hypotheses, inequality restrictions, and non-nested "
-        "hypotheses: exact simultaneous tests in linear regressions",
+        "J.-M. Dufour (1989), Nonlinear hypotheses, inequality restrictions, and non-nested "
+        "hypotheses: exact simultaneous tests in linear regressions, Econometrica 57, 335-355",
         prefixes=("dufour",),
         modules=("dufour.bounds",),
     ),
     "liu": Paper(
-        "Liu (2000), Uniformly more powerful, two-sided tests for hypotheses about linear "
-        "inequalities",
+        "H. Liu (2000), Uniformly more powerful, two-sided tests for hypotheses about linear "
+        "inequalities, Annals of the Institute of Statistical Mathematics 52, 15-27",
         prefixes=("liu",),
         modules=("liu.regions", "liu.power", "liu.lines"),
     ),
     "shirahata": Paper(
-        "Shirahata (1979), Tests of homogeneity for ordered alternatives in the normal populations",
+        "S. Shirahata (1979), Tests of homogeneity for ordered alternatives in the normal "
+        "populations, Bulletin of Mathematical Statistics 18(3/4), 61-68",
         prefixes=("shirahata",),
         modules=(
             "shirahata.means",

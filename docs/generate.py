@@ -1,8 +1,10 @@
-"""Write the pages and the picture that follow from the code: `make docs`."""
+"""Write the pages, the listing and the picture that follow from the code: `make docs`."""
 
+import json
 from pathlib import Path
 
 import conecheck
+from conecheck.api import listing
 from conecheck.api.errata import collect
 from conecheck.derivations import catalogue
 from conecheck.numerics.export.targets import targets_of
@@ -29,6 +31,21 @@ def catalogue_page():
         for f in catalogue.formulas_of(name).values():
             call, code = f"`{f.id}({', '.join(f.names)})`", " ".join(targets_of(f)[:-1])
             yield f"| {call} | {prose(f.title)} | {prose(f.citation)} | {code} |"
+        yield from parameter_rows(catalogue.formulas_of(name).values())
+
+
+def parameter_rows(formulas):
+    """A letter's commonest meaning comes first. Any other names its formulas."""
+    users = {}
+    for f in formulas:
+        for parameter in f.names:
+            users.setdefault(parameter, {}).setdefault(f.meanings[parameter], []).append(f.id)
+    yield "\n| parameter | meaning |\n| --- | --- |"
+    for parameter in sorted(users, key=str.lower):
+        usual, *others = sorted(users[parameter].items(), key=lambda item: -len(item[1]))
+        meanings = [prose(usual[0])]
+        meanings += [f"In `{'`, `'.join(ids)}`: {prose(meaning)}" for meaning, ids in others]
+        yield f"| `{parameter}` | {'. '.join(meanings)} |"
 
 
 def errata_page():
@@ -55,7 +72,9 @@ def errata_page():
 
 def pages():
     lines = {"catalogue.md": catalogue_page(), "errata.md": errata_page()}
-    return {DOCS / name: "\n".join(page) + "\n" for name, page in lines.items()}
+    entries = {paper: listing.entry(paper) for paper in catalogue.PAPERS}
+    stored = {DOCS.parent / "interface/api/listing.json": json.dumps(entries, indent=1) + "\n"}
+    return stored | {DOCS / name: "\n".join(page) + "\n" for name, page in lines.items()}
 
 
 def picture():

@@ -8,7 +8,7 @@ from typing import Any
 
 from conecheck.api.progress import progress_bar
 from conecheck.derivations.catalogue import PAPERS
-from conecheck.report.text import columns
+from conecheck.report.columns import columns
 from conecheck.verify.checks import runner
 from conecheck.verify.checks.runner import CheckResult
 from conecheck.verify.claims.registry import measurements

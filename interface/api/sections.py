@@ -3,7 +3,7 @@
 from html import escape
 from textwrap import fill
 
-from conecheck.report.text import columns
+from conecheck.report.columns import columns
 
 Entry = str | bool | None
 Rows = list[dict[str, Entry]]
