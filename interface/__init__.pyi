@@ -8,6 +8,7 @@ from conecheck.api.audits import Audit as Audit
 from conecheck.api.audits import audit as audit
 from conecheck.api.checks import Verification as Verification
 from conecheck.api.checks import run_checks as run_checks
+from conecheck.api.chi_bar import chibar as chibar
 from conecheck.api.exports import export as export
 from conecheck.api.formulas import Formula as Formula
 from conecheck.api.formulas import formula as formula
@@ -23,6 +24,7 @@ from conecheck.api.weights import weights as weights
 from conecheck.derivations.language.errors import AccuracyWarning as AccuracyWarning
 from conecheck.derivations.language.errors import InputError as InputError
 from conecheck.derivations.language.errors import PrecisionError as PrecisionError
+from conecheck.inference.chi_bar import ChiBar as ChiBar
 from conecheck.numerics.evaluator.estimate import Estimate as Estimate
 from conecheck.verify.audit.judging import Cell as Cell
 from conecheck.verify.checks.runner import CheckResult as CheckResult
