@@ -6,14 +6,15 @@ j-th least of N uniform numbers.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.stats import beta
 
-from conecheck.inference import bounds, lines, mean, order, regression
-from conecheck.inference.models import cones, fits, hypotheses
-from conecheck.inference.results import Analysis
+from conecheck.inference import bounds, lines, mean, order, refits, regression
+from conecheck.inference.models import cones, designs, estimates, fits, hypotheses, model_terms
+from conecheck.inference.results import NORMAL, Analysis
 from conecheck.verify.outcomes import (
     FALSE_ALARM,
     Check,
@@ -30,6 +31,7 @@ Generator = np.random.Generator
 ALPHA = 0.2
 SMALL_IS_EXTREME = ("t1", "t2", "t3", "t4")
 CONSERVATIVE = ("type-c",)
+REFITS = {"robust": 250, "hac": 200, "clustered": 250, "binomial": 250, "poisson": 250}
 
 
 def _regression(constraints: str, rng: Generator) -> Draw:
@@ -45,6 +47,48 @@ def _regression(constraints: str, rng: Generator) -> Draw:
     def draw() -> Analysis:
         y = X @ [5, 1, 1, 0] + 3 * rng.standard_normal(9) / np.sqrt(weights)
         return regression.analyse(fits.least_squares(X, y, names, weights), cone, names)
+
+    return draw
+
+
+def _estimates(rng: Generator) -> Draw:
+    """A cone with more faces than dimensions, and a scale with 5 degrees of freedom."""
+    names, root = list("abcd"), np.tril(rng.uniform(0.3, 1, (4, 4)))
+    cone = cones.reduced(hypotheses.read("(a, b) > (c, d)", names, {}), 4)
+
+    def draw() -> Analysis:
+        beta, V = 2 + root @ rng.standard_normal(4), root @ root.T * rng.chisquare(5) / 5
+        return regression.of_estimates(estimates.fit_of(beta, V, names, 5), cone, names, NORMAL)
+
+    return draw
+
+
+def _refitted(kind: str, rng: Generator) -> Draw:
+    """Three groups of consecutive rows, on which the ordinary normal tests are far out."""
+    least = 1000 if kind == "hac" else 150  # Newey-West errors near their limit slowly.
+    codes = np.repeat([0, 1, 2], [3 * least, 2 * least, least])
+    n, clusters, sizes = len(codes), np.arange(len(codes)) // 5, 1.0 + 4 * codes
+    design = designs.design({"g": codes}, model_terms.read("~ 0 + C(g)", response=False))
+    cone = cones.reduced(hypotheses.read("0 < 1 < 2", design.names, design.factors), 3)
+    noise = partial(rng.standard_normal, n)
+    response, errors = {
+        "robust": (lambda: noise() * 3.0**codes, refits.Errors("HC3")),
+        "hac": (lambda: np.convolve(noise(), [1, 1, 1], "same"), refits.Errors("HAC", 25)),
+        "clustered": (
+            lambda: noise() + noise()[clusters],
+            refits.Errors("cluster", None, clusters),
+        ),
+        "binomial": (lambda: rng.binomial(sizes.astype(int), 0.3), refits.Errors()),
+        "poisson": (lambda: rng.poisson(sizes), refits.Errors()),
+    }[kind]
+
+    def draw() -> Analysis:
+        sample = replace(design, y=response().astype(float))
+        if kind in ("binomial", "poisson"):
+            refit = refits.of_counts(sample, cone, kind, sizes, errors)
+        else:
+            refit = refits.robust(sample, cone, None, errors)
+        return regression.of_estimates(refit.fit, cone, design.names, refit.basis)
 
     return draw
 
@@ -131,6 +175,11 @@ CASES: dict[
         1000,
         "cone.pvalue cone.f_pvalue",
     ),
+    "hillier:test-estimates": (_estimates, judge_p_values, 400, "cone.f_pvalue"),
+    **{
+        f"hillier:test-{kind}": (partial(_refitted, kind), judge_p_values, count, "cone.pvalue")
+        for kind, count in REFITS.items()
+    },
     "csw:test-mean": (partial(_mean, True), judge_p_values, 2000, "cone.pvalue follmann.pvalue"),
     "csw:test-mean-estimated": (
         partial(_mean, False),
