@@ -14,15 +14,16 @@ def test_the_c_helpers_compile_without_a_warning(tool, tmp_path):
     statics = [name for name, text in runtime.helpers("c").items() if "static " in text]
     uses = " ".join(f"(void) {name};" for name in statics)
     user = tmp_path / "user.c"
-    user.write_text(f'#include "helpers.c"\nvoid use_all(void) {{ {uses} }}\n')
+    includes = "".join(f'#include "{path.name}"\n' for path in runtime.files("c"))
+    user.write_text(f"{includes}void use_all(void) {{ {uses} }}\n")
     flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-I", runtime.HERE]
     subprocess.run([tool("gcc"), *flags, "-c", user, "-o", tmp_path / "user.o"], check=True)
 
 
 def test_the_r_helpers_define_the_names_that_mark_them(tool):
-    script = "source(commandArgs(TRUE)); cat(ls())"
+    script = "invisible(lapply(commandArgs(TRUE), source)); cat(ls())"
     defined = subprocess.check_output(
-        [tool("Rscript"), "-e", script, runtime.FILES["r"]], text=True
+        [tool("Rscript"), "-e", script, *runtime.files("r")], text=True
     )
     assert set(defined.split()) == set(runtime.helpers("r"))
 
@@ -30,7 +31,7 @@ def test_the_r_helpers_define_the_names_that_mark_them(tool):
 @pytest.mark.parametrize("target", ["numpy", "mpmath"])
 def test_the_python_helpers_define_the_names_that_mark_them(target):
     """Anything else that they import, an exported file must know how to import too."""
-    names = runpy.run_path(str(runtime.FILES[target]))
+    names = [name for path in runtime.files(target) for name in runpy.run_path(str(path))]
     defined = {name for name in names if not name.startswith("__")}
     assert defined == {*runtime.helpers(target), *LANGUAGES[target].imports}
 

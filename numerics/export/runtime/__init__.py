@@ -5,28 +5,40 @@ from functools import cache
 from pathlib import Path
 
 HERE = Path(__file__).parent
-FILES = {
-    "c": HERE / "helpers.c",
-    "r": HERE / "helpers.R",
-    "numpy": HERE / "numpy_helpers.py",
-    "mpmath": HERE / "mpmath_helpers.py",
-}
+NAMES = {"c": "{}.c", "r": "{}.R", "numpy": "numpy_{}.py", "mpmath": "mpmath_{}.py"}
+# Each part is one file a language, and uses only the parts before it.
+PARTS = ("helpers", "gauss", "cone_weights", "cone_mixture", "order_weights", "studentized")
 MARKER = re.compile(r"^(?://|#) @ (\w+)\n", re.MULTILINE)  # A comment "@ name" starts each helper.
 COMMENT = re.compile(r'(//|# ).*|"""(?s:.*?)"""')
+
+
+def files(target: str) -> list[Path]:
+    return [HERE / NAMES[target].format(part) for part in PARTS]
 
 
 @cache
 def helpers(target: str) -> dict[str, str]:
     """The text of each helper, by its name."""
-    _preamble, *parts = MARKER.split(FILES[target].read_text("utf-8"))
-    return {name: text.strip() for name, text in zip(parts[::2], parts[1::2], strict=True)}
+    found = {}
+    for path in files(target):
+        _preamble, *parts = MARKER.split(path.read_text("utf-8"))
+        for name, text in zip(parts[::2], parts[1::2], strict=True):
+            if name in found:
+                raise ValueError(f"{path.name} defines {name} a second time")
+            found[name] = text.strip()
+    return found
 
 
 def needed(target: str, code: str) -> list[str]:
     """The helpers that the code uses, and those that they use. Each comes after what it needs."""
-    found = []
+    found, words = [], _words(code)
     for name, text in reversed(helpers(target).items()):
-        if re.search(rf"(?<![\w.]){name}\b", COMMENT.sub("", code)):
+        if name in words:
             found.append(text)
-            code += "\n" + text
+            words |= _words(text)
     return found[::-1]
+
+
+def _words(code: str) -> set[str]:
+    """Its names, apart from attributes and comments."""
+    return set(re.findall(r"(?<![\w.])\w+", COMMENT.sub("", code)))
