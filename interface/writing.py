@@ -116,15 +116,17 @@ def check_destinations(paths: Sequence[Location], overwrite: bool = True) -> Non
         _check_existing(location, status, overwrite)
 
 
-def write(contents: Mapping[Location, str]) -> None:
-    """Each text goes to a file beside its destination, and all are moved there once written."""
+def write(contents: Mapping[Location, str | bytes]) -> None:
+    """Each one goes to a file beside its destination, and all are moved there once written."""
     check_destinations(list(contents))
     drafts: dict[Path, Path] = {}
     try:
-        for path, text in contents.items():
+        for path, content in contents.items():
             target = Path(path).resolve()
             drafts[target] = target.with_name(f".conecheck-{secrets.token_hex(8)}")
-            drafts[target].write_text(text, encoding="utf-8", errors="replace", newline="")
+            drafts[target].write_bytes(
+                content if isinstance(content, bytes) else content.encode("utf-8", "replace")
+            )
             if target.exists():
                 shutil.copymode(target, drafts[target])
         for target, draft in drafts.items():

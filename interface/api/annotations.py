@@ -49,6 +49,7 @@ class Design(Reading, total=False):
     theta: Vector
     V: Matrix | None
     V0: Matrix | None
-    means: Vector
+    means: Vector | Mapping[Any, Number]
+    order: str | None
     tree: bool
     allocation: Vector | None

@@ -7,8 +7,10 @@ from typing import Literal, Unpack
 
 import numpy as np
 
+from conecheck.api import planned_orders
 from conecheck.api.annotations import Data, Design, Matrix, Number, Reading, Vector
 from conecheck.api.data import array, check_reading, load_for, number, within_float64
+from conecheck.api.progress import with_progress
 from conecheck.api.results import Plan, dropped_rows
 from conecheck.derivations.language.errors import InputError, shorten, unknown
 from conecheck.inference import planning
@@ -16,9 +18,21 @@ from conecheck.inference.mean import Covariance
 from conecheck.inference.models import cones, designs, fits, hypotheses, model_terms
 from conecheck.inference.planning import Study
 from conecheck.inference.results import check_level
+from conecheck.numerics.cone_simulation import check_draws
 
 DIGITS = 10
 Kind = Literal["regression", "mean", "order"]
+
+
+def _check_margins(
+    given: np.ndarray, terms: np.ndarray, constraints: list[hypotheses.Constraint]
+) -> None:
+    """Where inequalities are not independent, some margins are sums of terms from the others."""
+    for margin, row, constraint in zip(given, terms, constraints, strict=True):
+        if abs(margin - row.sum()) > 1e-9 * np.abs(row).sum():
+            raise InputError(
+                f"the other margins make that of {constraint} {row.sum():.10g}, not {margin:.10g}"
+            )
 
 
 def _regression(
@@ -64,7 +78,12 @@ def _regression(
         raise InputError(f"{len(design.X)} rows are too few for {len(design.names)} coefficients")
     R, scale = fits.qr_factor([design.X], None)
     fits.condition(R, design.names)
-    N, r = cone.A / scale @ np.linalg.inv(R), cone.equalities
+    A, r = cone.A, cone.equalities
+    if faces := planning.Faces.of(cone):
+        margins, gamma = gamma, gamma[faces.chosen]
+        A = np.vstack([A[:r], A[r:][faces.chosen]])
+        _check_margins(margins, faces.combinations * gamma, cone.constraints[r:])
+    N = A / scale @ np.linalg.inv(R)
     lengths = np.hypot.reduce(N, axis=1, initial=0)
     fits.constraint_condition(N / lengths[:, None], cone.constraints, most=3e7)
     # Each margin is in its own standard errors, and is what is left once the equalities hold.
@@ -75,7 +94,10 @@ def _regression(
         number("sigma", sigma),
         len(design.names) - r,
     )
-    return replace(study, notes=(*cone.notes, *design.notes, *notes, *dropped_rows(design.dropped)))
+    if faces:
+        faces = replace(faces, combinations=faces.combinations * lengths[r:])
+    notes = [*cone.notes, *design.notes, *notes, *dropped_rows(design.dropped)]
+    return replace(study, notes=tuple(notes), faces=faces)
 
 
 def _mean(theta: Vector, V: Matrix | None = None, V0: Matrix | None = None) -> Study:
@@ -89,29 +111,28 @@ def _mean(theta: Vector, V: Matrix | None = None, V0: Matrix | None = None) -> S
     )
 
 
-def _order(
-    means: Vector, sigma: Number = 1, tree: bool = False, allocation: Vector | None = None
-) -> Study:
-    means = array("means", means, 1)
-    shares = np.ones(len(means)) if allocation is None else array("allocation", allocation, 1)
-    return planning.order(means, number("sigma", sigma), tree, shares)
-
-
 STUDIES: dict[str, Callable[..., Study]] = {
     "regression": _regression,
     "mean": _mean,
-    "order": _order,
+    "order": planned_orders.study,
 }
 
 
-def _study(test: str, design: Design) -> Study:
+def study_of(test: str, design: Design, simulate: int | None = None, seed: int = 0) -> Study:
+    check_draws(1000 if simulate is None else simulate, seed)
     if test not in STUDIES:
         raise unknown("test", test, STUDIES)
     try:
         signature(STUDIES[test]).bind(**design)
     except TypeError as error:
         raise InputError(f"for {test}: {error}") from None
-    return STUDIES[test](**design)
+    simulation = None if simulate is None else (simulate, seed)
+    return replace(STUDIES[test](**design), simulation=simulation)
+
+
+def check_size(n: object) -> None:
+    if not isinstance(n, int | np.integer) or not 0 < n <= planning.MAX_SIZE:
+        raise InputError(f"n must be a whole number from 1 to 10^15, not {shorten(repr(n))}")
 
 
 def _plan(
@@ -120,6 +141,12 @@ def _plan(
     powers = {name: None if n is None else study.power(name, n, alpha) for name, n in sizes.items()}
     floats = {name: None if p is None else float(p) for name, p in powers.items()}
     texts = {name: None if p is None else p.text(DIGITS) for name, p in powers.items()}
+    notes += [
+        f"The power of {name} is from a seeded simulation, "
+        f"with a standard error of {p.error_text(DIGITS)}."
+        for name, p in powers.items()
+        if p is not None and p.is_simulated
+    ]
     return Plan(
         f"{study.title}: {title} at the level {alpha:g}. n counts {study.unit}.",
         sizes,
@@ -129,8 +156,17 @@ def _plan(
     )
 
 
+@with_progress
 @within_float64
-def power(test: Kind, *, n: int, alpha: float = 0.05, **design: Unpack[Design]) -> Plan:
+def power(
+    test: Kind,
+    *,
+    n: int,
+    alpha: float = 0.05,
+    simulate: int | None = None,
+    seed: int = 0,
+    **design: Unpack[Design],
+) -> Plan:
     """The exact powers of the one-sided tests of a study, beside that of the usual test.
 
     Parameters
@@ -141,6 +177,10 @@ def power(test: Kind, *, n: int, alpha: float = 0.05, **design: Unpack[Design]) 
         The sample size: the rows, or for "order" the observations in each group.
     alpha : float, default 0.05
         The level.
+    simulate : int, optional
+        Simulate the likelihood ratio test's power with so many draws, where it is past the limits.
+    seed : int, default 0
+        Of that simulation.
     **design
         The true state of things, by the keywords below.
 
@@ -165,10 +205,15 @@ def power(test: Kind, *, n: int, alpha: float = 0.05, **design: Unpack[Design]) 
     V, V0 : matrix
         For "mean", one of the two: the covariance matrix of a row, known or known up to a constant.
         The power is that at the constant 1.
-    means : vector
-        For "order": the groups' means, in the order in which the alternative has them rise.
+    means : vector or dict
+        For "order": the groups' means, or a dict of them by name. Without `order`, the alternative
+        is that they rise from first to last, or that they fall if these do.
+    order : str, optional
+        For "order": the alternative, as `conecheck.test.order` takes it, such as "1 < (2, 3) < 4".
+        Means with no names are numbered from 1. "increasing" and "decreasing" serve too.
     tree : bool, default False
-        For "order": whether the alternative is only that the first group is below each other one.
+        For "order": whether the alternative is only that the first group is below each other one,
+        or above if these means are.
     allocation : vector of int, optional
         For "order": the groups' sizes as multiples of n. By default all are 1.
 
@@ -185,16 +230,22 @@ def power(test: Kind, *, n: int, alpha: float = 0.05, **design: Unpack[Design]) 
     [('bartholomew', 0.557), ('f', 0.361)]
     """
     check_level(alpha := number("alpha", alpha))
-    if not isinstance(n, int | np.integer) or not 0 < n <= 10**15:
-        raise InputError(f"n must be a whole number from 1 to 10^15, not {shorten(repr(n))}")
-    study = _study(test, design)
-    notes = ["The effect is outside the alternative."] if (study.theta < 0).any() else []
+    check_size(n)
+    study = study_of(test, design, simulate, seed)
+    notes = [] if study.is_in_alternative else ["The effect is outside the alternative."]
     return _plan(study, "power", dict.fromkeys(study.tests, int(n)), alpha, notes)
 
 
+@with_progress
 @within_float64
 def samplesize(
-    test: Kind, *, power: float = 0.8, alpha: float = 0.05, **design: Unpack[Design]
+    test: Kind,
+    *,
+    power: float = 0.8,
+    alpha: float = 0.05,
+    simulate: int | None = None,
+    seed: int = 0,
+    **design: Unpack[Design],
 ) -> Plan:
     """The least sample size at which each test of a study has the power that you want.
 
@@ -206,6 +257,10 @@ def samplesize(
         The power to reach.
     alpha : float, default 0.05
         The level.
+    simulate : int, optional
+        Simulate the likelihood ratio test's power with so many draws, where it is past the limits.
+    seed : int, default 0
+        Of that simulation.
     **design
         The true state of things: `effect` for "regression", `theta` with `V` or `V0` for "mean",
         and `means` for "order". `conecheck.power` describes these and the other keywords.
@@ -223,7 +278,7 @@ def samplesize(
     {'lr': 32, 'f': 41}
     """
     check_level(alpha := number("alpha", alpha))
-    study, target = _study(test, design), number("power", power)
+    study, target = study_of(test, design, simulate, seed), number("power", power)
     sizes = {name: study.size(name, target, alpha) for name in study.tests}
     (best, n), *_, (usual, more) = sizes.items()
     if n is None:

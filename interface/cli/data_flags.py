@@ -8,7 +8,7 @@ from conecheck.cli.common import value
 from conecheck.cli.parser import Parser
 
 MATRIX = "as [[1,0.5],[0.5,1]] or @file"
-PLUMBING = ("json", "run", "argv", "command", "kind")
+PLUMBING = ("json", "run", "argv", "command", "kind", "plot")
 MATRICES = ("V", "V0", "covariance", "cov")
 VECTORS = ("theta", "effect", "means", "allocation", "interval")
 

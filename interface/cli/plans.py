@@ -3,9 +3,11 @@
 from argparse import Namespace
 from typing import Any
 
+from conecheck.cli import pictures
 from conecheck.cli.common import Output, file_options
 from conecheck.cli.data_flags import covariance, joined, keep_case, keywords, kinds
 from conecheck.cli.parser import Parser, command, reading
+from conecheck.derivations.language.errors import InputError
 
 
 def _studies(commands: Any, name: str, purpose: str, own_flag: str) -> None:
@@ -18,6 +20,10 @@ def _studies(commands: Any, name: str, purpose: str, own_flag: str) -> None:
         else:
             parser.add_argument("--power", help="the power to reach (default 0.8)")
         parser.add_argument("--alpha", help="default: 0.05")
+        add = parser.add_argument
+        add("--simulate", type=int, metavar="DRAWS", help="for a power that is past the limits")
+        add("--seed", type=int, metavar="N", help="of that simulation (default 0)")
+        pictures.declare(parser, "power against sample size")
         reading(parser)
         return parser
 
@@ -39,11 +45,12 @@ def _studies(commands: Any, name: str, purpose: str, own_flag: str) -> None:
     covariance(parser)
 
     add = study(
-        "order", "Rising means; n counts observations a group", "--means 0,0.3,0.6"
+        "order", "Ordered means; n counts observations a group", "--means 0,0.3,0.6"
     ).add_argument
-    add("--means", required=True, metavar="X,Y,Z", help="in the order of the alternative")
+    add("--means", required=True, metavar="X,Y,Z", help="rising or falling; or as a=0,b=1")
+    add("--order", action=joined(";"), help='the alternative, as in "1 < (2, 3) < 4" or "a < b"')
     add("--sigma", help="the standard deviation within groups (default 1)")
-    add("--tree", action="store_true", help="the first group is a control below all others")
+    add("--tree", action="store_true", help="the first group is a control for all the others")
     add("--allocation", metavar="2,1,1", help="group sizes as multiples of n (default: all 1)")
 
 
@@ -55,8 +62,17 @@ def declare(commands: Any) -> None:
 def run(args: Namespace) -> Output:
     from conecheck.api import plans
 
+    pictures.check(args)
     given = keywords(args)
+    if args.plot is not None and given.get("data") == "-":
+        raise InputError("--plot needs the pilot design in a file, and not on standard input")
     if args.kind != "regression":
         given = {key: x for key, x in given.items() if key not in file_options(args)}
     result = getattr(plans, args.command)(args.kind, **given)
+    if args.plot is not None:
+        from conecheck.plot.studies import power_by_size
+
+        if args.command == "samplesize":
+            given.setdefault("power", 0.8)
+        pictures.save(args.plot, lambda ax: power_by_size(args.kind, ax=ax, **given))
     return Output(repr(result), result.to_dict())

@@ -5,6 +5,7 @@ from conecheck.plot.csw import power_curves
 from conecheck.plot.hillier import hillier_power, hillier_regions
 from conecheck.plot.liu import liu_regions, liu_sets, liu_size
 from conecheck.plot.shirahata import shirahata_sets
+from conecheck.plot.studies import means, power_by_size
 
 __all__ = [
     "hillier_power",
@@ -12,6 +13,8 @@ __all__ = [
     "liu_regions",
     "liu_sets",
     "liu_size",
+    "means",
+    "power_by_size",
     "power_curves",
     "shirahata_sets",
     "z_scores",

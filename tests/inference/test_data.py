@@ -364,7 +364,7 @@ class TestPlans:
         assert next(iter(plan.n.values())) < list(plan.n.values())[-1]
 
     def test_refusals(self, cli):
-        cli("samplesize", "order", "--means", "1,0").refused("must lie in the alternative")
+        cli("samplesize", "order", "--means", "1,0,2").refused("must lie in the alternative")
         cli("samplesize", "order", "--means", "0,1e-9").refused("too small")
         cli("samplesize", "order", "--means", "0,1", "--power", "1").refused("power < 1")
         cli("power", "order", "--means", "0,1", "--n", 1).refused("no degrees of freedom")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from conecheck.cli import pictures
 from conecheck.cli.data_flags import joined
 from conecheck.cli.test.shared import on_file, simulated
 
@@ -19,4 +20,5 @@ def declare(group: Any) -> None:
     )
     add("--variances", action="store_true", help="the order is that of the variances")
     add("--draws", type=int, metavar="N", help="for more than three groups (default 100000)")
+    pictures.declare(parser, "the means and their restricted fit")
     simulated(parser)

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
+from conecheck.cli import pictures
 from conecheck.cli.common import Output
 from conecheck.cli.data_flags import keep_case, keywords
 from conecheck.cli.parser import Parser, command, reading
@@ -26,5 +27,10 @@ def simulated(parser: Parser) -> None:
 def run(args: Namespace) -> Output:
     from conecheck import test
 
+    pictures.check(args)
     result = getattr(test, args.kind)(**keywords(args))
+    if getattr(args, "plot", None) is not None:
+        from conecheck.plot.studies import means
+
+        pictures.save(args.plot, lambda ax: means(result, ax))
     return Output(repr(result), result.to_dict())

@@ -140,6 +140,17 @@ def _table(field: Field, V: np.ndarray, theta: np.ndarray, P: Families, known: b
     return Mixture(inside, outside * np.exp(field.array([-lam / 2])), left_out)
 
 
+def in_one_table(V: np.ndarray, theta: np.ndarray, finer: bool) -> Mixture:
+    """In float64 and with no term trimmed, so that each keeps its relative accuracy."""
+    families = _joined(FLOAT64, V, structure.independent_blocks(FLOAT64, V), finer)
+    return _table(FLOAT64, V, theta, families, known=False)
+
+
+def terms_needed(lam: float, p: int) -> int:
+    """For a power in float64."""
+    return _length(arb(lam), p, FLOAT64.bits)[0]
+
+
 def _convolved(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The product of two polynomials in two variables, through one in a single variable."""
     rows, columns = (a + b - 1 for a, b in zip(first.shape, second.shape, strict=True))
