@@ -19,6 +19,7 @@ from conecheck.inference.models import cones, designs, fits, hypotheses, model_t
 from conecheck.inference.planning import Study
 from conecheck.inference.results import check_level
 from conecheck.numerics.cone_simulation import check_draws
+from conecheck.numerics.evaluator.estimate import Estimate
 
 DIGITS = 10
 Kind = Literal["regression", "mean", "order"]
@@ -138,7 +139,14 @@ def check_size(n: object) -> None:
 def _plan(
     study: Study, title: str, sizes: dict[str, int | None], alpha: float, notes: list[str]
 ) -> Plan:
-    powers = {name: None if n is None else study.power(name, n, alpha) for name, n in sizes.items()}
+    powers: dict[str, Estimate | None] = dict.fromkeys(sizes)
+    for i, (name, n) in enumerate(sizes.items()):
+        if n is None:
+            continue
+        if i == 0 or study.is_within_limits(name, n, alpha):
+            powers[name] = study.power(name, n, alpha)
+        else:
+            notes.append(f"The power of {name} is past the limits.")
     floats = {name: None if p is None else float(p) for name, p in powers.items()}
     texts = {name: None if p is None else p.text(DIGITS) for name, p in powers.items()}
     notes += [

@@ -140,6 +140,12 @@ def test_a_refusal_offers_simulation_which_then_serves(cli):
     assert "standard error" in found["notes"][1]
 
 
+def test_a_rival_past_the_limits_does_not_stop_a_simulation():
+    plan = power("order", means=[0, 100, 200], n=2, alpha=1e-9, simulate=1000)
+    assert plan.power["bartholomew"] < 0.01 and plan.power["f"] is None
+    assert "f is past the limits" in plan.notes[0]
+
+
 def test_a_simulated_power_is_within_its_error():
     design = {"n": 9, "theta": [0.5, 0.2], "V": [[1, 0.4], [0.4, 1]]}
     assert first("mean", **design, simulate=10_000) == pytest.approx(
