@@ -1,4 +1,4 @@
-"""A progress bar on standard error, which shows only once a run proves long."""
+"""Progress on standard error, once a run proves long. Only a terminal gets a bar."""
 
 import sys
 import time
@@ -16,10 +16,20 @@ Returned = TypeVar("Returned")
 PATIENCE = 2.0  # Seconds.
 
 
+class _Lines(tqdm):
+    """For a log, where a bar that rewrites itself would be litter."""
+
+    def display(self, msg: str | None = None, pos: int | None = None) -> None:
+        if msg is None:
+            seconds = self.format_dict["elapsed"]
+            self.fp.write(f"Working: {seconds:.0f} s, {self.n} of {self.total}{self.unit}\n")
+            self.fp.flush()
+
+
 def progress_bar(total: int, unit: str, shown: bool) -> tqdm:
     shown = shown and sys.stderr is not None  # A program with no console has none.
-    pace = 0.2 if shown and sys.stderr.isatty() else 5
-    return tqdm(
+    kind, pace = (tqdm, 0.2) if shown and sys.stderr.isatty() else (_Lines, 5)
+    return kind(
         total=total, unit=f" {unit}", delay=1, leave=False, mininterval=pace, disable=not shown
     )
 
