@@ -1,7 +1,8 @@
 """The null distributions of the tests on a cone, which are mixtures with the cone's weights.
 
 The weights are found once, in float64 and with their errors, and the tails in Arb. A p-value that
-this leaves with too few digits is computed again from weights in Arb, where those are affordable.
+this leaves with too few digits is computed again: from weights whose errors are better known, and
+then from weights in Arb, where those are affordable.
 These are the sums of `cone.pvalue` and `cone.f_pvalue`, for any polyhedral cone.
 """
 
@@ -107,6 +108,7 @@ class Mixture:
     simulation: Simulation = None
     sizes: np.ndarray | None = None
 
+    @cached_property
     def _by_lower_sets(self) -> np.ndarray | None:
         A = self.cone.A
         named = A.any(axis=0)
@@ -116,13 +118,20 @@ class Mixture:
         sets = partial_orders.lower_sets(int(named.sum()), pairs)
         return None if sets is None else partial_orders.weights(self.sizes[named], sets)
 
+    def _in_float64(self, quick: bool) -> np.ndarray:
+        with in_arb():
+            if self._by_lower_sets is not None:
+                return self._by_lower_sets
+            return pieces.weights(FLOAT64, self.normals, affordable_pieces(self.cone), quick)
+
+    @cached_property
+    def _quick_weights(self) -> np.ndarray:
+        return self._in_float64(quick=True)
+
     @cached_property
     def weights(self) -> np.ndarray:
         """As balls, from float64."""
-        with in_arb():
-            if (found := self._by_lower_sets()) is not None:
-                return found
-            return pieces.weights(FLOAT64, self.normals, affordable_pieces(self.cone))
+        return self._in_float64(quick=False)
 
     @cached_property
     def _careful_weights(self) -> np.ndarray:
@@ -156,7 +165,9 @@ class Mixture:
             tails = np.array([tail(j) for j in range(self.cone.dimension + 1)])
             if self.simulation is not None:
                 return self._simulated(tails)
-            p = self.weights @ tails
+            p = self._quick_weights @ tails
+            if not _is_within(p, GOOD):
+                p = self.weights @ tails
             if self._is_worth_care(p):
                 p = self._careful_weights @ tails
             if not _is_within(p, USELESS):

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import sys
 import threading
 
@@ -13,8 +14,10 @@ from scipy.optimize import minimize
 import conecheck
 from conecheck.api import progress
 from conecheck.inference.geometry import Frame
-from conecheck.inference.mixtures import Mixture
+from conecheck.inference.mixtures import Mixture, in_arb
 from conecheck.inference.models import cones, hypotheses
+from conecheck.numerics.engines.cone.number_arrays import FLOAT64
+from conecheck.numerics.engines.polyhedra import pieces
 from conecheck.numerics.progress import steps
 
 GRID = "a < b < c; d < e < f; g < h < i; a < d < g; b < e < h; c < f < i"
@@ -106,6 +109,26 @@ def test_p_values_are_those_of_the_formulas_to_twelve_digits(k, common, slope):
         t = result[name].statistic
         p = conecheck.formula("cone.f_pvalue")(V=matrix, t=t, df=60 - k, r=0, digits=15)
         assert result[name].p_value == pytest.approx(float(p), rel=1e-12 * (1 + common), abs=0)
+
+
+@pytest.mark.parametrize(("rows", "common"), [(90, 0.7), (90, 15), (6, 0)])
+@pytest.mark.parametrize("power", [1, -1])
+def test_the_quick_weights_hold_the_enclosed_ones(rows, common, power):
+    rng = np.random.default_rng(rows)
+    X = rng.standard_normal((rows, 6)) + common * rng.standard_normal((rows, 1))
+    normals, piece = np.linalg.cholesky(np.linalg.matrix_power(X.T @ X, power)), [tuple(range(6))]
+    with in_arb():
+        quick = pieces.weights(FLOAT64, normals, piece, quick=True)
+        enclosed = pieces.weights(pieces.CAREFUL, normals, piece)
+    assert all(x.contains(y) and x.rad() < 1e-11 for x, y in zip(quick, enclosed, strict=True))
+
+
+def test_a_log_gets_lines_and_no_bar(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", log := io.StringIO())
+    with progress.progress_bar(10, "cells", True) as bar:
+        bar.delay = bar.mininterval = 0
+        bar.update(3)
+    assert re.fullmatch(r"Working: \d+ s, 3 of 10 cells\n", log.getvalue())
 
 
 def test_long_work_shows_its_steps(monkeypatch):

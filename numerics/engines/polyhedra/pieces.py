@@ -15,13 +15,16 @@ from flint import arb, ctx
 
 from conecheck.numerics.engines.cone.number_arrays import FLOAT64, Balls, Field, objects
 from conecheck.numerics.engines.cone.weights import as_balls
+from conecheck.numerics.engines.polyhedra import one_order
 from conecheck.numerics.progress import steps
 
 Piece = tuple[int, ...]  # Rows of N.
 CAREFUL = Balls(64)
 
 
-def _simplicial(field: Field, normals: np.ndarray) -> np.ndarray:
+def _simplicial(field: Field, normals: np.ndarray, quick: bool) -> np.ndarray:
+    if quick:
+        return one_order.weights(normals @ normals.T)
     if field is FLOAT64:
         return as_balls(field, normals @ normals.T)[0]
     rows = np.frompyfunc(Fraction, 1, 1)(normals)
@@ -30,11 +33,14 @@ def _simplicial(field: Field, normals: np.ndarray) -> np.ndarray:
         return as_balls(field, rows @ rows.T)[0]
 
 
-def weights(field: Field, normals: np.ndarray, pieces: Sequence[Piece]) -> np.ndarray:
-    """w_0 ... w_d as balls. The signs cost digits, which the radii show."""
+def weights(field: Field, normals: np.ndarray, pieces: Sequence[Piece], quick: bool = False) -> np.ndarray:
+    """w_0 ... w_d as balls. The signs cost digits, which the radii show.
+
+    `quick` is for float64: it takes about half the time, and gives wider balls.
+    """
     d = normals.shape[1]
     total = objects([arb(0)] * (d + 1))
     for piece in steps(pieces, "piece"):
         free = d - len(piece)
-        total[free:] += (-1) ** free * _simplicial(field, normals[list(piece)])
+        total[free:] += (-1) ** free * _simplicial(field, normals[list(piece)], quick)
     return total
