@@ -51,7 +51,9 @@ def regression(k):
     case = sample(k, 0)
     test, V = conecheck.test.regression(*case)["f-bar"], slopes_covariance(case[0])
     seconds = median_time(k)
-    true = conecheck.formula("cone.f_pvalue")(V=V, t=test.statistic, df=ROWS - k - 1, r=0, digits=16)
+    true = conecheck.formula("cone.f_pvalue")(
+        V=V, t=test.statistic, df=ROWS - k - 1, r=0, digits=16
+    )
     error = abs(test.p_value / float(true) - 1)
     show(f"test.regression, {k} constraints", seconds, f"relative error of p {error:.0e}")
     if shutil.which("Rscript"):

@@ -22,7 +22,7 @@ from conecheck.inference.models.triangulation import MAX_ORTHANTS, MAX_PIECES, w
 from conecheck.numerics.backends import ball_tails
 from conecheck.numerics.backends.base import Unsettled
 from conecheck.numerics.engines.cone.number_arrays import FLOAT64
-from conecheck.numerics.engines.cone.weights import MAX_BALLS
+from conecheck.numerics.engines.cone.weights import MAX_BALLS, MAX_FLOAT64
 from conecheck.numerics.engines.polyhedra import draws, partial_orders, pieces
 from conecheck.numerics.evaluate import PRECISION_LOCK
 from conecheck.numerics.evaluator.estimate import Estimate
@@ -122,7 +122,14 @@ class Mixture:
         with in_arb():
             if self._by_lower_sets is not None:
                 return self._by_lower_sets
-            return pieces.weights(FLOAT64, self.normals, affordable_pieces(self.cone), quick)
+            parts = affordable_pieces(self.cone)
+            try:
+                return pieces.weights(FLOAT64, self.normals, parts, quick)
+            except InputError:  # The engine's words are about a formula's V.
+                raise InputError(
+                    f"{self.cone.inequalities} inequalities whose estimates are correlated are "
+                    f"too many for exact weights; the limit is {MAX_FLOAT64}. {OFFER}"
+                ) from None
 
     @cached_property
     def _quick_weights(self) -> np.ndarray:

@@ -92,6 +92,14 @@ def test_past_the_limit_simulation_is_offered_and_serves():
     assert conecheck.test.order(groups(low + high), "y ~ g", order, simulate=1000)[0].standard_error
 
 
+def test_too_many_inequalities_are_refused_with_the_keyword_that_serves():
+    X = np.random.default_rng(0).standard_normal((40, 21))
+    signs, V = "; ".join(f"x{i + 1} > 0" for i in range(21)), X.T @ X
+    with pytest.raises(conecheck.InputError, match=r"21 inequalities.*`simulate=`"):
+        conecheck.test.estimates(X[0], signs, cov=V)
+    assert conecheck.test.estimates(X[0], signs, cov=V, simulate=1000)[0].standard_error
+
+
 @pytest.mark.parametrize(
     ("k", "common", "slope"), [(2, 0, 0.1), (4, 0.5, 30), (5, 0, -30), (5, 40, 9)]
 )

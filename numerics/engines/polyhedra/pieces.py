@@ -33,7 +33,9 @@ def _simplicial(field: Field, normals: np.ndarray, quick: bool) -> np.ndarray:
         return as_balls(field, rows @ rows.T)[0]
 
 
-def weights(field: Field, normals: np.ndarray, pieces: Sequence[Piece], quick: bool = False) -> np.ndarray:
+def weights(
+    field: Field, normals: np.ndarray, pieces: Sequence[Piece], quick: bool = False
+) -> np.ndarray:
     """w_0 ... w_d as balls. The signs cost digits, which the radii show.
 
     `quick` is for float64: it takes about half the time, and gives wider balls.
