@@ -70,7 +70,10 @@ def _refitted(kind: str, rng: Generator) -> Draw:
     n, clusters, sizes = len(codes), np.arange(len(codes)) // 5, 1.0 + 4 * codes
     design = designs.design({"g": codes}, model_terms.read("~ 0 + C(g)", response=False))
     cone = cones.reduced(hypotheses.read("0 < 1 < 2", design.names, design.factors), 3)
-    noise: Callable[[], np.ndarray] = partial(rng.normal, 0, 1, n)
+
+    def noise() -> np.ndarray:
+        return rng.standard_normal(n)
+
     response, errors = {
         "robust": (lambda: noise() * 3.0**codes, refits.Errors("HC3")),
         "hac": (lambda: np.convolve(noise(), [1, 1, 1], "same"), refits.Errors("HAC", 25)),
