@@ -142,7 +142,12 @@ def test_a_refusal_offers_simulation_which_then_serves(cli):
 
 def test_a_rival_past_the_limits_does_not_stop_a_simulation():
     plan = power("order", means=[0, 100, 200], n=2, alpha=1e-9, simulate=1000)
-    assert plan.power["bartholomew"] < 0.01 and plan.power["f"] is None
+    # So far out, only w_2 = 1/6 counts, and the projection is all but its mean.
+    critical = (6e-9) ** (-2 / 3)
+    assert plan.power["bartholomew"] == pytest.approx(
+        stats.chi2.cdf(40_000 / critical, 3), rel=0.25
+    )
+    assert plan.power["f"] is None
     assert "f is past the limits" in plan.notes[0]
 
 
