@@ -1,6 +1,7 @@
 """The columns of a caller's data, as numbers or as factors."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,57 @@ MAX_ROWS = 5_000_000
 MAX_LEVELS = 200
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What a file said beyond its values. It travels with the frame, and with each column.
+
+    `spellings` has, by column, the label of a value, such as "0.50" or SPSS's "placebo". In the
+    `labelled` columns the numbers are only codes. `headings` are all the file's, read or not.
+    `layout` is "wide" or "summary" where the reader found the file to be so.
+    """
+
+    spellings: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+    labelled: Sequence[str] = ()
+    headings: Sequence[str] = ()
+    layout: str = ""
+
+    @classmethod
+    def of(cls, data: Any) -> "Origin":
+        return getattr(data, "attrs", {}).get(__name__) or cls()
+
+    def put_on(self, frame: pd.DataFrame) -> pd.DataFrame:
+        frame.attrs = {} if self == Origin() else {__name__: self}
+        return frame
+
+    def renamed(self, headings: Mapping[str, str]) -> "Origin":
+        """For the columns that are taken, under these names, from those with these headings."""
+        return replace(
+            self,
+            spellings={n: self.spellings[h] for n, h in headings.items() if h in self.spellings},
+            labelled=tuple(name for name, heading in headings.items() if heading in self.labelled),
+        )
+
+
+def _columns_of(data: Any) -> Any:
+    """The columns of a frame of polars, Arrow or the like. Other data are left as they are."""
+    import narwhals
+
+    frame = narwhals.from_native(data, pass_through=True)
+    if isinstance(frame, narwhals.LazyFrame):
+        frame = frame.collect()
+    if not isinstance(frame, narwhals.DataFrame):
+        return data
+    columns: dict[str, Any] = {}
+    for name, column in frame.to_dict().items():
+        columns[name] = column.to_numpy() if column.dtype.is_numeric() else column.to_list()
+        if isinstance(column.dtype, narwhals.Enum):
+            columns[name] = pd.Categorical(columns[name], column.dtype.categories)
+    return columns
+
+
 def table(data: Any) -> pd.DataFrame:
     try:
-        return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
+        return data if isinstance(data, pd.DataFrame) else pd.DataFrame(_columns_of(data))
     except (ValueError, TypeError) as error:
         raise InputError(f"the data are not a table: {error}") from None
 
@@ -58,7 +107,8 @@ def complete(
         raise InputError("no row has all the values that are needed")
     frame = pd.DataFrame(columns, index=frame.index, copy=False)
     kept = frame[~missing] if missing.any() else frame
-    return kept.infer_objects(), frame.index[missing].tolist()
+    origin = Origin.of(data).renamed({name: column.name for name, column in columns.items()})
+    return origin.put_on(kept.infer_objects()), frame.index[missing].tolist()
 
 
 def numbers(column: pd.Series, name: str) -> np.ndarray:
@@ -74,6 +124,13 @@ def numbers(column: pd.Series, name: str) -> np.ndarray:
     return values
 
 
+def _printed(value: Any, column: pd.Series) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    shortest = float(str(np.float32(value))) if column.dtype == np.float32 else value
+    return f"{shortest + 0.0:.15g}"
+
+
 def categories(column: pd.Series, notes: list[str]) -> pd.Categorical:
     """The column as a factor whose labels are text. Values that print alike are one level."""
     try:
@@ -85,7 +142,8 @@ def categories(column: pd.Series, notes: list[str]) -> pd.Categorical:
             f"{column.name} is a factor with {len(found.categories)} levels, such as "
             f"{shorten(found.categories[0])!r}; the limit is {MAX_LEVELS}"
         )
-    texts = [f"{x + 0.0:.15g}" if isinstance(x, float) else str(x) for x in found.categories]
+    spelled = Origin.of(column).spellings.get(column.name, {})
+    texts = [spelled.get(x) or _printed(x, column) for x in found.categories]
     labels = list(dict.fromkeys(texts))
     notes += [
         f"In {column.name}, different values that print as {label} are taken as one level."

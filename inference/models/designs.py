@@ -12,7 +12,7 @@ import pandas as pd
 from formulaic import SimpleFormula
 
 from conecheck.derivations.language.errors import InputError, shorten
-from conecheck.inference.models.columns import categories, complete, numbers
+from conecheck.inference.models.columns import Origin, categories, complete, numbers
 from conecheck.inference.models.factors import Factor
 from conecheck.inference.models.model_terms import Model, Variable
 from conecheck.numerics.backends.base import Unsettled
@@ -75,13 +75,19 @@ def _regressor(variable: Variable, frame: pd.DataFrame, notes: list[str]) -> Any
         return _values(variable, frame)
     column = frame[variable.column]
     numeric = pd.api.types.is_numeric_dtype(column) or pd.api.types.infer_dtype(column) == "decimal"
-    if numeric and not variable.is_factor:
+    is_coded = variable.column in Origin.of(frame).labelled
+    if numeric and not (variable.is_factor or is_coded):
         return _values(variable, frame)
     factor = categories(column, notes)
     labels = list(factor.categories)
     declared = variable.is_factor or isinstance(column.dtype, pd.CategoricalDtype)
     if len(labels) == 1:
         notes.append(f"{variable.name} has the one level {labels[0]}, and so has no effect.")
+    elif numeric and not declared:
+        notes.append(
+            f"The values of {variable.name} have labels, so it is taken as a factor. "
+            f"I({variable.name}) is its numbers."
+        )
     elif not declared and all(
         re.match(r"\W{0,2}\d", label) for label in labels[: len(labels) // 2 + 1]
     ):

@@ -29,7 +29,8 @@ def labels_meant(written: str, labels: Collection[str]) -> list[str]:
 def unknown_label(kind: str, written: str, labels: Collection[str]) -> InputError:
     if written and means_missing(written):
         return InputError(
-            f"there is no {kind} {written!r}: in a file it marks a missing value, so rename it"
+            f"there is no {kind} {written!r}: in a file it marks a missing value, "
+            "unless --missing says what does"
         )
     return unknown(kind, written, labels)
 

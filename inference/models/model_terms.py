@@ -72,6 +72,11 @@ class Model:
         """The columns that it declares to be factors."""
         return [v.column for v in self.variables.values() if v.is_factor]
 
+    @property
+    def regressors(self) -> list[str]:
+        """The columns that stand by themselves on its right side, and so may be factors."""
+        return [v.column for v in self.variables.values() if v.expr is None]
+
     def without_regressors(self) -> "Model":
         return replace(self, terms=list(Formula("1")), variables={}, nests=False)
 

@@ -34,6 +34,9 @@ class Reading(TypedDict, total=False):
     decimal: str | None
     sheet: str | None
     keep_case: bool
+    missing: Number | Sequence[Number] | Mapping[str, Number | Sequence[Number]] | None
+    wide: str | Sequence[Number] | None
+    spread: str | None
 
 
 class Design(Reading, total=False):

@@ -1,21 +1,24 @@
 """A caller's data, vectors and matrices, in the form that the tests work on."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import wraps
 from os import PathLike
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
+import pandas as pd
 import sympy as sp
 
 from conecheck.api.annotations import Data, Reading
 from conecheck.derivations.language.errors import InputError, PrecisionError
 from conecheck.inference.models import model_terms
+from conecheck.inference.models.columns import Origin, table
 from conecheck.inference.models.names import match
 from conecheck.numerics.evaluate import approximate
 from conecheck.numerics.inputs.exact import exact
-from conecheck.reading import frames
-from conecheck.reading.frames import Wanted
+from conecheck.reading import frames, summaries, wide
+from conecheck.reading.frames import Habits, Wanted
+from conecheck.reading.missing import Missing
 from conecheck.reading.sources import Options
 
 Arguments = ParamSpec("Arguments")
@@ -44,13 +47,24 @@ def check_reading(reading: Reading) -> None:
         raise InputError(f"unknown argument {min(stray)!r}")
 
 
-def load(data: Data, wanted: Wanted, reading: Reading) -> tuple[Data, list[str]]:
-    """A file is read; anything else is passed on. `reading` holds the reader's options."""
+def _opened(data: Data, names: Collection[str], reading: Reading) -> frames.Table:
     check_reading(reading)
+    options = Options(reading.get("encoding"), reading.get("decimal"), reading.get("sheet"))
+    habits = Habits(options, reading.get("keep_case", False), Missing.of(reading.get("missing")))
     if isinstance(data, str | PathLike):
-        options = Options(reading.get("encoding"), reading.get("decimal"), reading.get("sheet"))
-        return frames.read(data, wanted, options, reading.get("keep_case", False))
-    return data, []
+        return frames.opened(data, names, habits)
+    return frames.Typed(table(data), habits)
+
+
+def load(data: Data, wanted: Wanted, reading: Reading) -> tuple[pd.DataFrame, list[str]]:
+    """A frame with the wanted columns, and notes. `reading` holds the reader's options."""
+    if reading.get("wide") is not None or reading.get("spread") is not None:
+        raise InputError("wide and spread are for the tests that have a model")
+    found = _opened(data, wanted.names or (), reading)
+    found.habits.missing.check(found.headings)
+    if wanted.names is None and summaries.is_headed_as_one(found):
+        raise summaries.lacks_rows("this test")
+    return found.columns(wanted), found.notes
 
 
 def load_for(
@@ -59,11 +73,31 @@ def load_for(
     reading: Reading,
     numbers: Sequence[str] = (),
     groups: Sequence[str] = (),
-) -> tuple[Data, list[str]]:
-    """The data of a model, with these further columns."""
-    names = [*model.columns, *numbers, *groups]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The data of a model, with these further columns, and with a row for each observation.
+
+    A wide table is stacked, and a summary gives rows that have its means and standard deviations.
+    """
+    chosen = wide.chosen(reading.get("wide"))
+    names = list(dict.fromkeys([*model.columns, *numbers, *groups]))
+    found = _opened(data, [*names, *chosen], reading)
+    found.habits.missing.check([*found.headings, *names])
     optional = [name for name in model.constants if name not in (*numbers, *groups)]
-    return load(data, Wanted(names, optional, [*model.groups, *groups]), reading)
+    wanted = Wanted(names, optional, [*model.groups, *groups], model.regressors)
+    frame = None
+    if model.response and not chosen:
+        frame = summaries.rows(found, model.response, wanted, reading.get("spread"))
+    if frame is None and reading.get("spread") is not None:
+        raise InputError(f"spread is for a summary, and {found.name} is not read as one")
+    if frame is None:
+        frame = wide.stacked(found, model.response, wanted, chosen)
+    return found.columns(wanted) if frame is None else frame, list(dict.fromkeys(found.notes))
+
+
+def needs_rows(data: Data, method: str) -> None:
+    """Refuse loaded data that only stand in for a summary."""
+    if Origin.of(data).layout == "summary":
+        raise summaries.lacks_rows(method)
 
 
 def in_order(matrix: Any, names: list[str]) -> Any:

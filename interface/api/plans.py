@@ -206,7 +206,7 @@ def power(
     data, model, constraints : optional
         For "regression", in place of `covariance` and `others`: a pilot design, with a model such
         as "~ a + b" and constraints such as "a > 0; b > 0".
-    encoding, decimal, sheet, keep_case : optional
+    encoding, decimal, sheet, keep_case, missing, wide, spread : optional
         How a file of pilot data is read, as in `conecheck.test.regression`.
     theta : vector
         For "mean": the mean of one row.

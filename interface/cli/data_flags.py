@@ -31,9 +31,11 @@ def joined(separator: str) -> type[argparse.Action]:
 
 
 def keep_case(parser: Parser) -> None:
-    parser.add_argument(
-        "--keep-case", action="store_true", help="groups a and A, or 1.1 and 1.10, are different"
-    )
+    add = parser.add_argument_group("labels, missing values and layout").add_argument
+    add("--keep-case", action="store_true", help="groups a and A, or 1.1 and 1.10, are different")
+    add("--missing", action=joined(","), metavar="CODES", help="as in 999,NA or, by column, y=999")
+    add("--wide", action=joined(","), metavar="A,B,C", help="the columns that each hold a group")
+    add("--spread", metavar="sd|se", help="what follows the mean in a cell such as 12.3 (1.4)")
 
 
 def covariance(parser: Parser, required: bool = True) -> None:

@@ -1,19 +1,22 @@
-"""A sheet as a DataFrame of data, whose index holds the file's row numbers."""
+"""A table of data, and the columns that a test wants of it. A file's rows keep their numbers."""
 
 import io
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from os import PathLike
 
 import numpy as np
 import pandas as pd
 
 from conecheck.derivations.language.errors import InputError, unknown
-from conecheck.inference.models.columns import MAX_ROWS, place
-from conecheck.reading import sheets, short_rows
+from conecheck.inference.models.columns import MAX_ROWS, Origin, place
+from conecheck.inference.models.names import match
+from conecheck.reading import delimited, packages, sheets, short_rows, sources
 from conecheck.reading.columns import END, Column
+from conecheck.reading.missing import Missing, likely_codes, masked
 from conecheck.reading.rows import Batch, Row, clean
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.sources import Options
@@ -28,39 +31,58 @@ class Wanted:
     """The columns to read; with no `names`, all that have a heading.
 
     Those in `optional` may be absent, and those in `groups` name groups and are not measured.
+    Those in `regressors` may do either.
     """
 
     names: Collection[str] | None = None
     optional: Collection[str] = ()
     groups: Collection[str] = ()
+    regressors: Collection[str] = ()
+
+
+def _is_quoted(sheet: Sheet, row: Row) -> bool:
+    lines = islice(delimited.lines_of(sheet.text), row.number - 1, None)
+    return next(lines, "").startswith('"')
+
+
+def _has_row_names(sheet: Sheet, header: Row, first: list[Row]) -> bool:
+    """R writes no heading over its row names. But a stray delimiter too makes a row wider."""
+    width, names = len(header.cells) + 1, [row.cells[0] for row in first]
+    wider = [len(row.cells) == width for row in first]
+    if len(first) < 2 or not any(wider):
+        return False
+    distinct = len(set(names)) == len(names)
+    if distinct and all(_is_quoted(sheet, row) for row in (header, *first)):
+        return all(len(row.written) == width for row in first) or all(wider)
+    if not all(wider):
+        return False
+    counted = sheet.delimiter == " " and all(map(str.isdigit, names))
+    if names[:3] == ["1", "2", "3"] or (distinct and (counted or sheet.delimiter == "\t")):
+        return True
+    raise InputError(
+        f"{sheet.name}, row {first[0].number}: each row has one cell more than the header; "
+        "give any row names a heading, and quote a cell that holds the delimiter"
+    )
 
 
 def _header(sheet: Sheet, names: Collection[str]) -> tuple[Row, list[Row]]:
+    cells = (cell for row in sheet.rows[: sheets.HEAD] for cell in row.cells)
+    if not any(
+        match(word, names) for cell in cells for word in (cell, *re.split(r"[#%,;\s]", cell))
+    ):
+        names = ()
     header, below = sheets.find_header(sheet, sheet.rows, names)
     if sheets.are_numbers(header.cells) and not set(names) & set(header.cells):
-        raise InputError(f"{sheet.name} has no header row to name its columns")
+        raise InputError(
+            f"{sheet.name} has no header row to name its columns; "
+            "if its first numbers name groups, list them in --wide"
+        )
     first = [row for row in below if not row.is_comment][:50]
-    numbered = [row.cells[0] for row in first[:3]] == ["1", "2", "3"]
-    if len(first) > 1 and all(len(row.cells) == len(header.cells) + 1 for row in first):
-        if not numbered:
-            raise InputError(
-                f"{sheet.name}, row {first[0].number}: each row has one cell more than the header; "
-                "give any row names a heading, and quote a cell that holds the delimiter"
-            )
-        header = Row(header.number, ("", *header.cells))  # R writes no heading over its row names.
+    if _has_row_names(sheet, header, first):
+        if first[0].cells[0] != "1":
+            sheet.notes.append(f"{sheet.name}: each row's first cell is taken as its name, as in R")
+        header = Row(header.number, ("", *header.cells))
     return header, below
-
-
-def _places(sheet: Sheet, header: Row, wanted: Wanted) -> dict[str, int]:
-    places = {}
-    for name in filter(None, header.cells) if wanted.names is None else wanted.names:
-        if (at := place(name, header.cells, sheet.name)) is not None:
-            places[name] = at
-        elif name not in wanted.optional:
-            for cell in header.cells:
-                sheet.number(cell, {"."}, f"{sheet.name}, row {header.number}")
-            raise unknown(f"column of {sheet.name}:", name, header.cells)
-    return places
 
 
 def _gathered(
@@ -101,20 +123,130 @@ def _without_total(sheet: Sheet, numbers: np.ndarray, texts: dict[int, str]) -> 
     return numbers
 
 
-def read(
-    source: str | PathLike[str], wanted: Wanted, options: Options, keep_case: bool = False
-) -> tuple[pd.DataFrame, list[str]]:
-    """The columns, and what the reader had to assume."""
-    sheet = sheets.read(source, options, MAX_BYTES, whole=False)
-    header, below = _header(sheet, wanted.names or ())
-    places = _places(sheet, header, wanted)
-    body = sheets.body(sheet, header, chain(below, sheet.rest))
-    numbers, texts = _gathered(sheet, body, {0, *places.values()})
-    numbers = _without_total(sheet, numbers, texts)
-    columns = {name: Column(sheet, name, texts[c], numbers) for name, c in places.items()}
-    sheet.style.seen.update(*(column.marks for column in columns.values()))
-    values = {
-        name: column.groups(keep_case) if name in wanted.groups else column.values(keep_case)
-        for name, column in columns.items()
-    }
-    return pd.DataFrame(values, index=numbers, copy=False), sheet.notes
+@dataclass(frozen=True)
+class Habits:
+    """What a user says about the cells of data."""
+
+    options: Options = field(default_factory=Options)
+    keep_case: bool = False
+    missing: Missing = field(default_factory=Missing)
+
+
+class Table(ABC):
+    """`first` has the cells of its first row, as text. `notes` say what had to be assumed."""
+
+    name: str
+    headings: list[str]
+    first: list[str]
+    habits: Habits
+    notes: list[str]
+    delimiter: str | None = None
+    is_file: bool = True
+
+    @abstractmethod
+    def _columns(self, wanted: Wanted) -> pd.DataFrame: ...
+
+    @abstractmethod
+    def cells(self) -> pd.DataFrame:
+        """Every cell as text, with the columns numbered from 0."""
+
+    def columns(self, wanted: Wanted) -> pd.DataFrame:
+        """A frame that has the wanted columns, in which no code for a missing value is left."""
+        frame = self._columns(wanted)
+        if not (self.is_file or self.habits.missing.codes):
+            return frame
+        frame, spellings = frame.copy(deep=False), Origin.of(frame).spellings
+        for at, name in enumerate(map(str, frame.columns)):
+            if wanted.names is not None and not match(name, wanted.names):
+                continue
+            if codes := self.habits.missing.of_column(name):
+                frame.isetitem(at, masked(frame.iloc[:, at], codes, spellings.get(name, {})))
+            elif self.is_file and not match(name, wanted.groups):
+                self.notes += [
+                    f"{self.name}, column {name}: {code} is far from the other values, and is used "
+                    f"as a number; if it marks a missing one, give --missing {code}"
+                    for code in likely_codes(frame.iloc[:, at])
+                ]
+        return frame
+
+
+class Typed(Table):
+    """A caller's frame, or a file whose columns have types."""
+
+    def __init__(self, frame: pd.DataFrame, habits: Habits, name: str | None = None) -> None:
+        self.frame, self.habits, self.notes = frame, habits, []
+        self.name, self.is_file = name or "the data frame", name is not None
+        self.headings = [str(heading) for heading in frame.columns]
+        self.first = [str(cell) for row in frame[:1].to_numpy() for cell in row]
+
+    def _columns(self, wanted: Wanted) -> pd.DataFrame:
+        return self.frame
+
+    def cells(self) -> pd.DataFrame:
+        texts = self.frame.astype(object).map(lambda cell: clean(str(cell)))
+        for at, heading in enumerate(self.headings):
+            if heading in (origin := Origin.of(self.frame)).labelled:
+                texts.isetitem(at, self.frame[heading].map(origin.spellings[heading]))
+        return texts.mask(self.frame.isna(), "").set_axis(range(len(self.headings)), axis=1)
+
+
+class Text(Table):
+    """A text file or a workbook. `names` help to find its header."""
+
+    def __init__(self, sheet: Sheet, names: Collection[str], habits: Habits) -> None:
+        self.sheet, self.habits = sheet, habits
+        self.name, self.notes, self.delimiter = sheet.name, sheet.notes, sheet.delimiter
+        self.header, self.below = _header(sheet, names)
+        self.headings = list(self.header.cells)
+        self.first = next((list(row.cells) for row in self.below if not row.is_comment), [])
+        self.rows, self.texts = np.zeros(0, dtype=int), dict[int, str]()
+
+    def _gather(self, places: Collection[int]) -> None:
+        """The body can be read only once, so the first call must name all that will be needed."""
+        if not self.texts:
+            body = sheets.body(self.sheet, self.header, chain(self.below, self.sheet.rest))
+            rows, self.texts = _gathered(self.sheet, body, {0, *places})
+            self.rows = _without_total(self.sheet, rows, self.texts)
+
+    def _places(self, wanted: Wanted) -> dict[str, int]:
+        places = {}
+        for name in filter(None, self.headings) if wanted.names is None else wanted.names:
+            if (at := place(name, self.headings, self.name)) is not None:
+                places[name] = at
+            elif name not in wanted.optional:
+                for cell in self.headings:
+                    self.sheet.number(cell, {"."}, f"{self.name}, row {self.header.number}")
+                raise unknown(f"column of {self.name}:", name, self.headings)
+        return places
+
+    def _columns(self, wanted: Wanted) -> pd.DataFrame:
+        places, keep_case = self._places(wanted), self.habits.keep_case
+        self._gather(places.values())
+        columns = {
+            name: Column(
+                self.sheet, name, self.texts[c], self.rows, self.habits.missing.of_column(name)
+            )
+            for name, c in places.items()
+        }
+        self.sheet.style.seen.update(*(column.marks for column in columns.values()))
+        values = {
+            name: column.groups(keep_case)
+            if name in wanted.groups
+            else column.values(keep_case, name in wanted.regressors)
+            for name, column in columns.items()
+        }
+        spellings = {name: column.spellings for name, column in columns.items() if column.spellings}
+        return Origin(spellings).put_on(pd.DataFrame(values, index=self.rows, copy=False))
+
+    def cells(self) -> pd.DataFrame:
+        self._gather(range(len(self.headings)))
+        texts = {c: list(map(clean, self.texts[c].split(END)[:-1])) for c in sorted(self.texts)}
+        return pd.DataFrame(texts, index=self.rows, dtype=object)
+
+
+def opened(source: str | PathLike[str], names: Collection[str], habits: Habits) -> Table:
+    name, data = sources.read_any(source, MAX_BYTES)
+    if known := packages.format_of(data):
+        return Typed(known.read(name, data), habits, name)
+    sources.check_kind(name, data)
+    return Text(sheets.from_bytes(name, data, habits.options, whole=False), names, habits)

@@ -5,7 +5,8 @@ import re
 from conecheck.reading.latex import plain
 from conecheck.reading.rows import Row, make_row
 
-RULE = re.compile(r"^\s*\|?\s*:?-+:?\s*(\|\s*:?-+:?\s*)+\|?\s*$|^\|\s*:?-+:?\s*\|$", re.M)
+DASHES = r"[ \t]*+:?-++:?[ \t]*+"
+RULE = re.compile(rf"^[ \t]*+\|?{DASHES}(\|{DASHES})+\|?[ \t]*$|^\|{DASHES}\|$", re.M)
 
 
 def _cell(text: str) -> str:

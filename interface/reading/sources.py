@@ -4,7 +4,9 @@ import codecs
 import io
 import re
 import sys
+import zlib
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -26,6 +28,7 @@ PICTURE = (
     rb"(?s)\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|AT&TFORM"
     rb"|BM....\x00{4}|\x00...(ftyp(hei|avi|mif)|jP  )"
 )
+COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY": "bz2", rb"\xfd7zXZ": "lzma"}
 # Files of other kinds, by how they begin.
 SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted workbook",
@@ -62,6 +65,21 @@ def _content(name: str, file: BinaryIO, limit: int) -> bytes:
     return data
 
 
+def _unpacked(name: str, data: bytes, limit: int) -> bytes:
+    module = next((m for start, m in COMPRESSIONS.items() if re.match(start, data)), None)
+    if module is None:
+        return data
+    library = import_module(module)
+    try:
+        with library.open(io.BytesIO(data)) as file:
+            data = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error, getattr(library, "LZMAError", OSError)):
+        raise InputError(f"{name} is a compressed file that is damaged or cut short") from None
+    if len(data) > limit:
+        raise InputError(f"{name} unpacks to more than the limit of {limit // 10**6} MB")
+    return data
+
+
 def read_any(source: str | PathLike[str], limit: int) -> tuple[str, bytes]:
     """The name and content of a file, or of standard input for "-". Every input is read here."""
     name = "standard input" if source == "-" else str(source)
@@ -75,6 +93,7 @@ def read_any(source: str | PathLike[str], limit: int) -> tuple[str, bytes]:
             data = _content(name, sys.stdin.buffer, limit) if sys.stdin else b""
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+    data = _unpacked(name, data, limit)
     if not data or data.isspace():
         raise InputError(f"{name} is empty")
     return name, data

@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from conecheck.api.annotations import Data, Reading, Vector
-from conecheck.api.data import number, within_float64
+from conecheck.api.data import needs_rows, number, within_float64
 from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
 from conecheck.derivations.language.errors import InputError
@@ -73,8 +73,7 @@ def regression(
     seed : int, default 0
         Of that simulation.
     **reading
-        For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
-        `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
+        How the data are read and what is `missing`, as in `conecheck.test.order`.
 
     Returns
     -------
@@ -103,6 +102,10 @@ def regression(
     )
     sample = Sample.of(data, model, reading, method.sizes, method.role, cluster)
     design = sample.design
+    if method.family != "normal":
+        needs_rows(design.data, f"the {method.family} family")
+    if method.kind == "HAC":
+        needs_rows(design.data, "HAC errors")
     fit = sample.least_squares() if method.is_exact else None
     cone = cones.reduced(
         hypotheses.read(constraints, design.names, design.factors), len(design.names)
@@ -159,8 +162,7 @@ def bounds(
     seed : int, default 0
         Of those points.
     **reading
-        For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
-        `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
+        How the data are read and what is `missing`, as in `conecheck.test.order`.
 
     Returns
     -------

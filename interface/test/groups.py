@@ -11,13 +11,24 @@ from conecheck.derivations.language.errors import InputError
 from conecheck.inference import order as on_order
 from conecheck.inference import shirahata_tests
 from conecheck.inference.models import cones, designs, hypotheses, model_terms
-from conecheck.inference.models.columns import categories
+from conecheck.inference.models.columns import Origin, categories
 from conecheck.numerics.cone_simulation import check_draws
 from conecheck.test.options import draws_and_seed
 
 
+def _check_all_named(order: str, group: str, levels: list[str]) -> None:
+    """A column of a wide table that is no group would spoil the estimate of the variance."""
+    cone = cones.reduced(hypotheses.read_order(order, group, levels), len(levels))
+    for level, column in zip(levels, cone.A.T, strict=True):
+        if not column.any():
+            raise InputError(
+                f"the order does not name the column {level}, which may be no group; "
+                "list the columns that are groups in --wide"
+            )
+
+
 def load_groups(
-    data: Data, model: str, reading: Reading
+    data: Data, model: str, reading: Reading, order: str | None = None
 ) -> tuple[on_order.Groups, str, list[Hashable], list[str]]:
     """For a model "response ~ group": the groups, their column, the dropped rows, and notes."""
     terms = model_terms.read(model)
@@ -30,6 +41,8 @@ def load_groups(
     factor = categories(design.data[group], notes)
     notes += designs.same_groups(grouping[0], design.data[group])
     levels = list(factor.categories)
+    if order and Origin.of(data).layout == "wide" and reading.get("wide") is None:
+        _check_all_named(order, group, levels)
     assert design.y is not None
     groups = on_order.Groups.of(design.y, factor.codes, levels)
     return groups, group, design.dropped, design.notes + notes
@@ -56,6 +69,7 @@ def order(
     ----------
     data : DataFrame, dict of columns, or path
         The observations, a row each. A row that misses a value is dropped, and the result says so.
+        A column for each group serves too, and so does a summary of each: its mean, sd and n.
     model : str
         "response ~ group". The group is a factor, even if its labels are numbers.
     order : str
@@ -73,6 +87,8 @@ def order(
     **reading
         For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
         `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
+        `missing` says what marks a missing value, as in ["NA", 999] or {"y": 999}. `wide` lists the
+        columns that each hold a group. `spread` is "sd" or "se", for cells such as "12.3 (1.4)".
 
     Returns
     -------
@@ -98,7 +114,7 @@ def order(
     simulation = draws_and_seed(simulate, seed)
     if variances and simulation:
         raise InputError("simulate is for the tests of means; those of variances take draws")
-    groups, group, dropped, notes = load_groups(data, model, reading)
+    groups, group, dropped, notes = load_groups(data, model, reading, order)
     constraints = hypotheses.read_order(order, group, groups.names)
     cone = cones.reduced(constraints, len(groups.names))
     if variances:

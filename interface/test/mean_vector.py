@@ -73,8 +73,7 @@ def mean(
     seed : int, default 0
         Of that simulation, and of the random changes of sign for more than 17 rows.
     **reading
-        For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
-        `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
+        How the data are read and what is `missing`, as in `conecheck.test.order`.
 
     Returns
     -------

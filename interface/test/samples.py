@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from conecheck.api.annotations import Data, Reading, Vector
-from conecheck.api.data import load_for
+from conecheck.api.data import load_for, needs_rows
 from conecheck.derivations.language.errors import InputError
 from conecheck.inference.models import designs, fits, model_terms
 from conecheck.inference.models.columns import numbers, table
@@ -55,6 +55,8 @@ class Sample:
         named = [sizes] if isinstance(sizes, str) else []
         groups = [] if cluster is None or cluster in (*terms.columns, *named) else [cluster]
         data, notes = load_for(data, terms, reading, numbers=named, groups=groups)
+        if sizes is not None or cluster is not None:
+            needs_rows(data, "clusters" if sizes is None else f"each row's {role}")
         if sizes is not None and not isinstance(sizes, str):
             named = ["(weights)" if role == "weight" else f"({role})"]
             data = _with_column(data, named[0], sizes, role)

@@ -68,8 +68,7 @@ def lines(
         Between 0 and 1. It shapes the region that Liu's test adds to the likelihood ratio test's,
         and does not change the level. Choose it before you see the data.
     **reading
-        For a file, where it does not say so itself: its `encoding`, its `decimal` mark and the
-        `sheet` of a workbook. With `keep_case=True`, labels that differ only in case are distinct.
+        How the data are read and what is `missing`, as in `conecheck.test.order`.
 
     Returns
     -------

@@ -11,8 +11,8 @@ import pytest
 
 import conecheck
 from conecheck import test
+from conecheck.api.data import load
 from conecheck.reading import frames, sheets
-from conecheck.reading.sources import Options
 
 VALUES = np.random.default_rng(8).normal(size=(30, 3)).round(4)
 LINES = [",".join(map(str, row)) for row in VALUES]
@@ -20,9 +20,8 @@ LONG = 2 * sheets.HEAD + 7
 
 
 def read(path, names="yxz", groups="", **options):
-    keep_case = options.pop("keep_case", False)
     wanted = frames.Wanted(names and list(names), groups=list(groups))
-    return frames.read(path, wanted, Options(**options), keep_case)
+    return load(path, wanted, options)
 
 
 def with_rows(changes, count=30):
@@ -107,9 +106,9 @@ class TestAtAnyLength:
         assert (read(write("y\n" + "\n".join(map(str, values))), "y")[0].y == values).all()
 
 
-def test_row_names_without_a_heading_are_named_as_the_cause(write):
+def test_rows_that_are_wider_than_the_header_are_named_as_the_cause(write):
     with pytest.raises(conecheck.InputError, match="one cell more than the header"):
-        read(write('"y" "x"\n"31" 1 2\n"32" 3 4\n'), "y")
+        read(write("y,x\n31,1,2\n32,3,4\n"), "y")
 
 
 @pytest.mark.parametrize("cell", ["1.2.3", "1e", "2-3", "+", "--1", "e5"])
@@ -145,7 +144,7 @@ def test_values_of_a_frame_that_print_alike():
 
 
 def test_a_label_that_is_taken_for_a_missing_value_is_named(write):
-    _, (note,) = read(write("g,y\n+,1\n-,2\n++,3\n-,4\n"), "g")
+    _, (note,) = read(write("g,y\na,1\n-,2\nb,3\n-,4\n"), "g")
     assert "'-' is taken as a missing value, in 2 of the rows" in note
 
 
@@ -221,7 +220,7 @@ class TestWorkbooks:
 @pytest.mark.parametrize(
     ("content", "phrase"),
     [
-        (gzip.compress(b"x,printed\n1,1\n"), "a compressed file"),
+        (gzip.compress(b"x,printed\n1,1\n")[:-9], "a compressed file that is damaged"),
         (b"%PDF-1.4\n\xe2\xe3", "a PDF file"),
         ("<?xml version='1.0'?><cells><cell>1</cell></cells>", "is HTML or XML"),
         ('[{"x": 1, "printed": 1}]', "is JSON"),

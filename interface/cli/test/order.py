@@ -9,8 +9,9 @@ from conecheck.cli.test.shared import on_file, simulated
 
 def declare(group: Any) -> None:
     example = 'doses.csv --model "y ~ dose" --order "low < mid < high"'
-    parser = on_file(group, "order", "Ordered means or variances of groups", example, "y ~ group")
+    parser = on_file(group, "order", "Ordered means or variances of groups", example, None)
     add = parser.add_argument
+    add("--model", default="y ~ group", help='as in "y ~ dose"; a wide file or summary needs none')
     add(
         "--order",
         "--constraints",
