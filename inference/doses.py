@@ -16,6 +16,7 @@ from scipy.optimize import isotonic_regression
 
 from conecheck.derivations.language.engines import dunnett_sf, williams_sizes_sf
 from conecheck.derivations.language.errors import InputError
+from conecheck.inference import diagnostics
 from conecheck.inference.order import Groups
 from conecheck.inference.results import ONE_VARIANCE, Analysis, ComputedTest, precise
 from conecheck.numerics.evaluate import approximate
@@ -191,6 +192,7 @@ def analyse(
     analysis = Analysis(
         "Doses against a control",
         tests,
+        notes=diagnostics.of_groups(groups.n, groups.means, groups.squares, groups.unit),
         digits=groups.digits(squares, df),
         basis=ONE_VARIANCE,
         alpha=alpha,
@@ -207,7 +209,7 @@ def analyse(
             }
             for name, verdict in verdicts.items()
         ]
-        analysis.notes = _notes(verdicts, bool((np.diff(effects.differences) >= 0).all()))
+        analysis.notes += _notes(verdicts, bool((np.diff(effects.differences) >= 0).all()))
         lead = f"williams[{verdicts['williams'].lowest_with_effect or doses[-1]}]"
         follows = verdicts["williams"].in_words(change)
     else:

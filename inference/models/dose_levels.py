@@ -8,11 +8,12 @@ from conecheck.inference.models.names import fold, match
 WORDS = {"lo": 0, "low": 0, "med": 1, "medium": 1, "mid": 1, "middle": 1, "hi": 2, "high": 2}
 # One number, with the same text around it in every label. A dash after a letter is no minus sign.
 AMOUNT = re.compile(r"(\D*?)((?:(?<!\w)-)?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(\D*)", re.I)
+DECIMAL_COMMA = re.compile(r"(?<=\b0),(?=\d)|(?<=\d),(?!\d{3}\b)(?=\d)")  # Not as in 1,000.
 
 
 def _number(label: str) -> float | None:
     try:
-        return float(label)
+        return float(DECIMAL_COMMA.sub(".", label))
     except ValueError:
         return None
 
@@ -32,7 +33,9 @@ def find(spelling: object, labels: list[str]) -> int:
 def _amounts(labels: list[str]) -> list[float] | None:
     """What the labels say of the doses' sizes, if they tell all of them apart."""
     words = [fold(label).removesuffix("dose") for label in labels]
-    parts = [found for label in labels if (found := AMOUNT.fullmatch(label))]
+    parts = [
+        found for label in labels if (found := AMOUNT.fullmatch(DECIMAL_COMMA.sub(".", label)))
+    ]
     if all(word in WORDS for word in words):
         amounts = [float(WORDS[word]) for word in words]
     elif len(parts) == len(labels) and len({(p[1].strip(), p[3].strip()) for p in parts}) == 1:

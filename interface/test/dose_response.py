@@ -77,7 +77,8 @@ def doses(
     if order is None:
         ranks = dose_levels.ranked(labels, first)
     else:
-        names = re.split(r"<=?|,", order) if isinstance(order, str) else names_in(order, "order")
+        is_chain = isinstance(order, str) and "<" in order
+        names = re.split("<=?", str(order)) if is_chain else names_in(order, "order")
         ranks = dose_levels.stated([name.strip().strip("`") for name in names], labels, first)
     others = [i for i in range(len(labels)) if i != first]
     analysis = on_doses.analyse(groups, [first, *(ranks or others)], bool(ranks), decreasing, alpha)

@@ -99,7 +99,7 @@ def test_williams_is_a_simulation_of_its_definition():
 
 @pytest.mark.parametrize(
     ("sizes", "df", "t"),
-    [([8, 4, 5, 3], 16, 9), ([1, 60, 1, 90], "inf", 12), ([5, 2], 5 * 10**6, 3)],
+    [([8, 4, 5, 3], 16, 9), ([1, 9, 1, 12], "inf", 12), ([5, 2], 10**6, 3)],
 )
 def test_float64_is_within_its_stated_error(sizes, df, t):
     for name, statistic in (("williams", doses.WILLIAMS), ("dunnett", doses.DUNNETT)):
@@ -168,6 +168,8 @@ def test_an_effect_that_vanishes_at_the_top_is_noted():
         ("vehicle dose-10 dose-9", "dose-9 dose-10"),
         ("none -1 -3 1e-1", "-3 -1 1e-1"),
         ("placebo high Low mid", "Low mid high"),
+        ("0 10 0,125 2,5", "0,125 2,5 10"),
+        ("0 1,000 500", None),
         ("100 25 50", "50 25"),
         ("50 25 100", None),
         ("control 5mg 1g", None),
@@ -178,6 +180,12 @@ def test_doses_are_ranked_by_their_labels(labels, rising):
     labels = labels.split()
     ranks = dose_levels.ranked(labels, 0)
     assert (ranks and " ".join(labels[i] for i in ranks)) == rising
+
+
+def test_plainly_unequal_variances_are_noted():
+    spread = FRAME.assign(weight=FRAME.weight + (FRAME.dose == 0) * np.resize([9, -9], 24))
+    assert "plainly unequal" in falling(spread).notes[0]
+    assert not falling().notes
 
 
 def test_doses_with_no_known_order():

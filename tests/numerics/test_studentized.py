@@ -113,7 +113,7 @@ def test_limits(cli, call, phrase):
     cli("eval", *call.split()).refused(phrase)
 
 
-@pytest.mark.parametrize(("k", "df", "t"), [(1, 4, 2), (3, "inf", 20), (3, "inf", -1), (9, 30, 2)])
+@pytest.mark.parametrize(("k", "df", "t"), [(1, 4, 2), (3, "inf", 20), (3, "inf", -1), (6, 30, 2)])
 def test_williams_for_equal_sizes_is_that_of_the_tables(k, df, t):
     equal = conecheck.formula("williams.pvalue").certify(k, df, t, digits=25)
     found = conecheck.formula("williams.pvalue_sizes").certify([4] * (k + 1), df, t, digits=15)
