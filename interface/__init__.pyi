@@ -9,6 +9,7 @@ from conecheck.api.audits import audit as audit
 from conecheck.api.checks import Verification as Verification
 from conecheck.api.checks import run_checks as run_checks
 from conecheck.api.chi_bar import chibar as chibar
+from conecheck.api.claims import claim as claim
 from conecheck.api.exports import export as export
 from conecheck.api.formulas import Formula as Formula
 from conecheck.api.formulas import formula as formula
@@ -33,5 +34,6 @@ from conecheck.verify.code.implementations import JudgedPoint as JudgedPoint
 from conecheck.verify.code.sizes import NullPoint as NullPoint
 from conecheck.verify.code.sizes import SizeCheck as SizeCheck
 from conecheck.verify.code.sizes import check_size as check_size
+from conecheck.verify.inequalities.results import ClaimResult as ClaimResult
 
 __version__: str

@@ -4,12 +4,12 @@ import argparse
 import re
 
 from conecheck import __version__
-from conecheck.cli import audit, errata, evaluate, export, listing, plans, show, test, verify
+from conecheck.cli import audit, claim, errata, evaluate, export, listing, plans, show, test, verify
 from conecheck.cli.common import Output
 from conecheck.cli.parser import Parser
 from conecheck.derivations.language.errors import InputError
 
-ON_FORMULAS = ("audit", "eval", "list", "show", "errata", "verify", "export")
+ON_FORMULAS = ("audit", "eval", "list", "show", "errata", "verify", "claim", "export")
 
 
 def build() -> Parser:
@@ -20,7 +20,7 @@ def build() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"conecheck {__version__}")
     group = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for module in (audit, evaluate, listing, show, errata, verify, export, test, plans):
+    for module in (audit, evaluate, listing, show, errata, verify, claim, export, test, plans):
         module.declare(group)
     for name in ON_FORMULAS:
         group.choices[name].add_argument(

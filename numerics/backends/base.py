@@ -106,6 +106,7 @@ class Backend(ABC):
     functions: ClassVar[dict[str, Callable[..., Value]]]
     arrays = False  # Whether the functions take whole arrays.
     rigorous = False  # Whether its numbers are balls.
+    on_boxes = False  # Whether a ball may stand for a range of inputs, and not for one.
     hurried = False  # Whether a small value need be good only beside the large ones.
     evidence = "converged"
 

@@ -21,6 +21,7 @@ from conecheck.numerics.evaluator.terms import Term, lower
 MAX_DIMENSION = 200
 CHECK_BITS = 256
 ROUNDING = Fraction(1, 10**12)  # The asymmetry, relative to the diagonal, that is put down to it.
+_ENTRY = sp.Dummy("x")
 
 
 def _show(value: Value) -> str:
@@ -30,17 +31,23 @@ def _show(value: Value) -> str:
 
 
 @lru_cache(maxsize=512)
-def _limits(domain: Real) -> tuple[Term, list[Term]]:
-    x = sp.Dummy("x")
-    return lower(x), [lower(limit) for limit in domain.limits(x)]
+def _limits(domain: Real, x: sp.Symbol) -> list[Term]:
+    return [lower(limit) for limit in domain.limits(x)]
 
 
 def _passes(scope: Scope, condition: Term) -> bool:
-    """On the very edge, where no precision decides, only a strict inequality fails."""
+    """On the very edge, where no precision decides, only a strict inequality fails.
+
+    A box that lies across the edge neither passes nor fails.
+    """
     try:
         verdict = cases.holds(scope, condition)
     except Unsettled:
+        if scope.backend.on_boxes:
+            raise
         return False
+    if verdict is None and scope.backend.on_boxes:
+        raise Unsettled("the piece reaches the edge of a formula's domain")
     return (
         getattr(condition.expr, "rel_op", "") not in ("<", ">")
         if verdict is None
@@ -48,7 +55,8 @@ def _passes(scope: Scope, condition: Term) -> bool:
     )
 
 
-def _check_number(scope: Scope, name: str, value: Value, domain: Real) -> None:
+def _check_number(scope: Scope, name: str, x: sp.Symbol, domain: Real) -> None:
+    value = scope.value(lower(x))
     if isinstance(value, tuple):
         raise InputError(f"{name} must be one number, not a vector")
     if is_infinite(value):
@@ -57,9 +65,8 @@ def _check_number(scope: Scope, name: str, value: Value, domain: Real) -> None:
         raise InputError(f"{name} = {value} is not a finite number: {domain.describe(name)}")
     if not is_exact(value) and scope.backend.size(value) == math.inf:
         raise InputError(f"{name} is not a finite real number")
-    x, limits = _limits(domain)
     fractional = isinstance(domain, Integer) and getattr(value, "denominator", 0) != 1
-    if fractional or not all(_passes(scope.bind({x: value}), limit) for limit in limits):
+    if fractional or not all(_passes(scope, limit) for limit in _limits(domain, x)):
         raise InputError(f"{name} = {_show(value)} violates {domain.describe(name)}")
 
 
@@ -87,17 +94,18 @@ def check_covariance(backend: Backend, name: str, rows: Value) -> None:
             raise InputError(f"{name} is not positive definite")
 
 
-def _check_parameter(scope: Scope, name: str, value: Value, domain: Domain) -> int | None:
+def _check_parameter(scope: Scope, symbol: sp.Symbol, domain: Domain) -> int | None:
     """Raise if the value is outside the domain. Return the dimension p that it implies."""
+    name, value = symbol.name, scope.value(lower(symbol))
     if isinstance(domain, Optional):
         if is_infinite(value) and value > 0:
             return None
-        return _check_parameter(scope, name, value, domain.of)
+        return _check_parameter(scope, symbol, domain.of)
     if isinstance(domain, Covariance):
         check_covariance(scope.backend, name, value)
         return len(value)
     if isinstance(domain, Real):
-        _check_number(scope, name, value, domain)
+        _check_number(scope, name, symbol, domain)
         return None
     least = domain.length or domain.extra + 1
     if not isinstance(value, tuple):
@@ -106,7 +114,7 @@ def _check_parameter(scope: Scope, name: str, value: Value, domain: Domain) -> i
         count = domain.length or f"from {least} to {MAX_DIMENSION}"
         raise InputError(f"{name} must have {count} entries, not {len(value)}")
     for position, part in enumerate(value, start=1):
-        _check_number(scope, f"{name}[{position}]", part, domain.of)
+        _check_number(scope.bind({lower(_ENTRY): part}), f"{name}[{position}]", _ENTRY, domain.of)
     return None if domain.length else len(value) - domain.extra
 
 
@@ -129,7 +137,7 @@ def check(formula: Formula, scope: Scope) -> None:
     for symbol, domain in formula.parameters.items():
         value = scope.value(lower(symbol))
         _check_assumptions(scope, symbol, value)
-        if (p := _check_parameter(scope, symbol.name, value, domain)) is not None:
+        if (p := _check_parameter(scope, symbol, domain)) is not None:
             sized.append((symbol.name, len(value), p))
     for name, length, p in sized[1:]:
         first, its_length, wanted = sized[0]

@@ -182,9 +182,9 @@ REAL_ONLY = {"Root", "Call", "inverse", "inverse_sqrt", "det"}
 def evaluates(node: type[Engine]) -> Callable[[Rule], Rule]:
     """The decorator with which an engine registers the rule for its node."""
 
-    def register(rule: Rule) -> Rule:
-        RULES[node.__name__] = rule
-        return rule
+    def register(its_rule: Rule) -> Rule:
+        RULES[node.__name__] = its_rule
+        return its_rule
 
     return register
 
@@ -199,7 +199,7 @@ def _rule_for(node: type) -> Rule:
     return RULES[name]
 
 
-def _rule(scope: Scope, term: Term) -> Value:
+def rule(scope: Scope, term: Term) -> Value:
     if term.op == "Symbol":
         raise InputError(f"no value is given for {term.expr.name}")
     if (term.op in REAL_ONLY or isinstance(term.expr, Engine)) and scope.is_complex(term):
@@ -210,14 +210,14 @@ def _rule(scope: Scope, term: Term) -> Value:
 
 def start(backend: Backend, values: Mapping[sp.Symbol, Value]) -> Scope:
     """A scope with these values. One that is a SymPy expression is evaluated first."""
-    empty = Scope(backend, _rule, {})
+    empty = Scope(backend, rule, {})
 
     def settled(value: Value) -> Value:
         if isinstance(value, tuple):
             return tuple(map(settled, value))
         return empty.value(lower(value)) if isinstance(value, sp.Basic) else value
 
-    return Scope(backend, _rule, {lower(name): settled(value) for name, value in values.items()})
+    return Scope(backend, rule, {lower(name): settled(value) for name, value in values.items()})
 
 
 def walk(backend: Backend, expr: sp.Expr, values: Mapping[sp.Symbol, Value]) -> Value:

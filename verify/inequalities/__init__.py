@@ -1,0 +1,1 @@
+"""An inequality or an equation over a box of parameters: its search, and its proof."""
