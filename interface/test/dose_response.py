@@ -8,6 +8,7 @@ from conecheck.api.annotations import Data, Reading
 from conecheck.api.data import number, within_float64
 from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
+from conecheck.derivations.language.errors import InputError
 from conecheck.inference import doses as on_doses
 from conecheck.inference.models import dose_levels
 from conecheck.inference.results import check_level
@@ -36,6 +37,7 @@ def doses(
     ----------
     data : DataFrame, dict of columns, or path
         The observations, a row each. A row that misses a value is dropped, and the result says so.
+        A column for each group serves too, and so does a summary of each: its mean, sd and n.
     model : str
         "response ~ dose". The dose is a factor, even if its labels are numbers.
     control : str or number
@@ -48,7 +50,7 @@ def doses(
     alpha : float, default 0.05
         The level at which an effect counts as shown. The p-values do not depend on it.
     **reading
-        How a file is read, as in `conecheck.test.order`.
+        How the data are read and what is `missing`, as in `conecheck.test.order`.
 
     Returns
     -------
@@ -71,7 +73,13 @@ def doses(
     '1'
     """
     check_level(alpha := number("alpha", alpha))
-    groups, _, dropped, notes = load_groups(data, model, reading)
+
+    def check_wide(group: str, columns: list[str]) -> None:
+        """A column that is no group, such as an id, would spoil the estimate of the variance."""
+        if order is None and not dose_levels.ranked(columns, dose_levels.find(control, columns)):
+            raise InputError("some column may be no dose; list those that are groups in --wide")
+
+    groups, _, dropped, notes = load_groups(data, model, reading, check_wide)
     labels = groups.names
     first = dose_levels.find(control, labels)
     if order is None:

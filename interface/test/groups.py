@@ -1,6 +1,7 @@
 """Tests of groups' means or variances against an order."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Unpack
 
 from conecheck.api.annotations import Data, Reading
@@ -28,9 +29,12 @@ def _check_all_named(order: str, group: str, levels: list[str]) -> None:
 
 
 def load_groups(
-    data: Data, model: str, reading: Reading, order: str | None = None
+    data: Data, model: str, reading: Reading, check_wide: Callable[[str, list[str]], None]
 ) -> tuple[on_order.Groups, str, list[Hashable], list[str]]:
-    """For a model "response ~ group": the groups, their column, the dropped rows, and notes."""
+    """For a model "response ~ group": the groups, their column, the dropped rows, and notes.
+
+    Where a table is taken as wide unasked, `check_wide` is given the column and its levels.
+    """
     terms = model_terms.read(model)
     grouping = list(terms.variables.values())
     if len(grouping) != 1 or len(grouping[0].columns) != 1:
@@ -41,8 +45,8 @@ def load_groups(
     factor = categories(design.data[group], notes)
     notes += designs.same_groups(grouping[0], design.data[group])
     levels = list(factor.categories)
-    if order and Origin.of(data).layout == "wide" and reading.get("wide") is None:
-        _check_all_named(order, group, levels)
+    if Origin.of(data).layout == "wide" and reading.get("wide") is None:
+        check_wide(group, levels)
     assert design.y is not None
     groups = on_order.Groups.of(design.y, factor.codes, levels)
     return groups, group, design.dropped, design.notes + notes
@@ -114,7 +118,9 @@ def order(
     simulation = draws_and_seed(simulate, seed)
     if variances and simulation:
         raise InputError("simulate is for the tests of means; those of variances take draws")
-    groups, group, dropped, notes = load_groups(data, model, reading, order)
+    groups, group, dropped, notes = load_groups(
+        data, model, reading, partial(_check_all_named, order)
+    )
     constraints = hypotheses.read_order(order, group, groups.names)
     cone = cones.reduced(constraints, len(groups.names))
     if variances:

@@ -188,6 +188,16 @@ def test_plainly_unequal_variances_are_noted():
     assert not falling().notes
 
 
+def test_wide_tables_and_summaries_give_the_same():
+    expected = pytest.approx([test.p_value for test in falling()])
+    summary = FRAME.groupby("dose").weight.agg(mean="mean", sd="std", n="size").reset_index()
+    assert [test.p_value for test in falling(summary)] == expected
+    wide = pd.DataFrame(map(pd.Series, [CONTROL, *SAMPLES]), index=["0", *DOSES]).T
+    assert [test.p_value for test in falling(wide)] == expected
+    with pytest.raises(conecheck.InputError, match="--wide"):
+        falling(wide.assign(tank=np.arange(8.0) ** 2))
+
+
 def test_doses_with_no_known_order():
     data = with_means([9, 8, 5], ["none", "weak", "strong"])
     result = falling(data, "none")
