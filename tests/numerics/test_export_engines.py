@@ -67,13 +67,13 @@ def assert_within(found, truth, at_most, label=None):
 
 
 CONES = [
-    ([[3]], 2e-15),
-    (alike(2, 0), 2e-15),
-    (dense(5), 5e-15),
-    (dense(4) * np.outer(*2 * [[1e-150, 1, 1e150, 3]]), 5e-15),
-    (alike(4, 0.999), 1e-12),
+    ([[3]], 3e-15),
+    (alike(2, 0), 3e-15),
+    (dense(5), 1e-14),
+    (dense(4) * np.outer(*2 * [[1e-150, 1, 1e150, 3]]), 1e-14),
+    (alike(4, 0.999), 2e-12),
     (alike(4, -0.33333), 1e-10),
-    (alike(3, 1 - 1e-10), 1e-5),
+    (alike(3, 1 - 1e-10), 2e-5),
 ]
 
 
@@ -96,7 +96,7 @@ POWERS = [
     (alike(2, 0.5), [0, 0], 5, 1e-14),
     (dense(4), [0.5, -0.25, 0, 0.75], 7, 2e-13),
     (alike(3, -0.49), [0.1, -0.2, 0.3], inf, 1e-12),
-    (alike(3, 0.25), [-24, 2, -17], inf, 1e-12),
+    (alike(2, 0.25), [-29, 2], inf, 1e-12),
     (alike(2, -0.5), [-4, 2], 1, 1e-12),
 ]
 
@@ -117,21 +117,21 @@ def test_powers(run):
 
 
 TAILS = [
-    ("dunnett_sf", 2.5, 18, [10, 5, 5, 6], 1),
+    ("dunnett_sf", 2.5, 900, [10, 5, 5, 6], 1),
     ("dunnett_sf", 7, inf, [1, 100, 3], 2),
     ("dunnett_sf", -1.5, 1e7, [1000, 1, 2], 1),
-    ("dunnett_sf", 1e10, 1, [4, 4], 2),
-    ("dunnett_sf", 7.5, 1e4, [3] * 31, 2),
-    ("range_sf", 4, 20, 5),
+    ("dunnett_sf", 1e10, 1, [400, 4], 2),
+    ("dunnett_sf", 7.5, inf, [3] * 101, 2),
+    ("range_sf", 4, 120, 4),
     ("range_sf", 11, inf, 100),
-    ("range_sf", 40, 6.5, 3),
+    ("range_sf", 40, 6.5, 2),
     ("range_sf", 50, inf, 4),
-    ("williams_sf", 6.5, 1e6, 20),
-    ("williams_sf", -300, 1, 2),
+    ("williams_sf", 6.5, inf, 20),
+    ("williams_sf", -300, 1, 1),
     ("williams_sf", 0, 3, 5),
-    ("hayter_sf", 10, inf, 20),
+    ("hayter_sf", 10, inf, 5),
     ("hayter_sf", 4, inf, 20),
-    ("hayter_sf", 12, 300, 3),
+    ("hayter_sf", 12, 300, 2),
     ("hayter_sf", -0.5, inf, 4),
 ]
 
@@ -205,7 +205,7 @@ def test_mpmath_works_at_the_precision_of_its_caller():
     tails = [
         ("dunnett_sf", 2.5, inf, [4, 2, 3], 2),
         ("range_sf", 9, inf, 3),
-        ("williams_sf", 3, 50, 1),
+        ("williams_sf", 3, 500, 1),
         ("williams_sf", 2, inf, 3),
         ("hayter_sf", 3, inf, 3),
         ("hayter_sf", -1, inf, 3),

@@ -75,6 +75,6 @@ cone_mixture <- function(V, theta, known) {
   G <- crossprod(inside, if (known) rowSums(outside) else outside)
   G[abs(G) < NEGLIGIBLE / length(G)] <- 0
   change <- max(abs(unlist(P$fine) - unlist(P$coarse)))
-  each <- 2 * change + ROUNDING * (16 + 2 * pair$inflation)
+  each <- 2 * change + ROUNDING * (16 + 4 * pair$inflation)
   list(value = G, error = 2 * abs(sum(G) - 1) + each * sum(abs(G)) * (1 + sqrt(lambda)))
 }

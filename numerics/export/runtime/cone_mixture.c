@@ -123,7 +123,7 @@ static mixture_table cone_mixture(int p, const double *V, const double *theta, i
             }
             mass += own;
         }
-        const double each = 2 * change + ROUNDING * (16 + 2 * pair.inflation);
+        const double each = 2 * change + ROUNDING * (16 + 4 * pair.inflation);
         table.error = 2 * fabs(mass - 1) + each * variation * (1 + sqrt(lambda));
     }
     free(P);

@@ -133,10 +133,9 @@ face_chances <- function(pair) {
   })
 }
 
-# @ orthant_weights
-# The chances w_0 ... w_p that the projection of N(0, V) on the orthant has so many positive
-# entries, and their errors. Two rules are compared, and rounding is allowed for.
-orthant_weights <- function(V) {
+# @ sum_of_faces
+# The weights and their errors. Two rules are compared, and rounding is allowed for.
+sum_of_faces <- function(V) {
   p <- NROW(V)
   pair <- standardize(as.matrix(V), MAX_CONE)
   if (is.null(pair)) return(list(value = rep(NaN, p + 1), error = rep(NaN, p + 1)))
@@ -146,6 +145,18 @@ orthant_weights <- function(V) {
   w <- by_size(P$fine$inside * rev(P$fine$outside))
   change <- w - by_size(P$coarse$inside * rev(P$coarse$outside))
   starts <- by_size(abs(rev(P$fine$outside)) / 2^sizes + abs(P$fine$inside) / 2^(p - sizes))
-  error <- 2 * abs(change) + ROUNDING * (8 * starts + 2 * pair$inflation * abs(w))
+  error <- 2 * abs(change) + ROUNDING * 8 * (starts + pair$inflation * abs(w))
   list(value = pmax(w, 0), error = error)
 }
+
+# @ uncompiled
+# Compiling a few long vector operations would take R several times as long as doing them.
+uncompiled <- function(work) {
+  level <- compiler::enableJIT(0)
+  on.exit(compiler::enableJIT(level))
+  work
+}
+
+# @ orthant_weights
+# The chances that the projection of N(0, V) on the orthant has 0 ... p positive entries.
+orthant_weights <- function(V) uncompiled(sum_of_faces(V))

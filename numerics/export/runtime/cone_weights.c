@@ -229,7 +229,7 @@ static void orthant_weights(int p, const double *V, double *w, double *error) {
             error[s] += ldexp(fabs(outside), -s) + ldexp(fabs(inside), s - p);
         }
         for (int j = 0; j <= p; j++) {
-            const double roundings = 8 * error[j] + 2 * pair.inflation * fabs(w[j]);
+            const double roundings = 8 * error[j] + 8 * pair.inflation * fabs(w[j]);
             error[j] = 2 * fabs(change[j]) + ROUNDING * roundings;
             w[j] = larger(w[j], 0);
         }

@@ -99,7 +99,7 @@ def face_chances(R, K):
     faces = [P * Q for P, Q in zip(inside, reversed(outside))]
     odd = mp.fsum(chance for mask, chance in enumerate(faces) if bin(mask).count("1") % 2)
     imbalance = abs(odd - 0.5) + abs(mp.fsum(faces) - odd - 0.5)
-    return inside, outside, 4 * imbalance + mp.eps * (16 + 2 * inflation)
+    return inside, outside, 4 * imbalance + mp.eps * (16 + 8 * inflation)
 
 
 # @ orthant_weights

@@ -72,5 +72,5 @@ def cone_mixture(V, theta, known):
     outside = face_series(P[1], dual_pull, rest[::-1], n)[::-1].copy()
     G = inside.T @ (outside.sum(axis=1, keepdims=True) if known else outside)
     G[abs(G) < NEGLIGIBLE / G.size] = 0
-    each = 2 * abs(np.subtract(P, coarse)).max() + ROUNDING * (16 + 2 * spread @ spread)
+    each = 2 * abs(np.subtract(P, coarse)).max() + ROUNDING * (16 + 4 * spread @ spread)
     return G, 2 * abs(G.sum() - 1) + each * abs(G).sum() * (1 + np.sqrt(lam))

@@ -125,4 +125,4 @@ def orthant_weights(V):
     change = w - by_size(coarse[0] * coarse[1][::-1])
     starts = by_size(abs(outside[::-1]) * 0.5**sizes + abs(inside) * 0.5 ** (p - sizes))
     inflation = pair[2] @ pair[2]
-    return np.maximum(w, 0), 2 * abs(change) + ROUNDING * (8 * starts + 2 * inflation * abs(w))
+    return np.maximum(w, 0), 2 * abs(change) + ROUNDING * 8 * (starts + inflation * abs(w))
