@@ -81,6 +81,7 @@ class _Problem:
 
     def by_arb(self, bits: int) -> Value:
         backend = Balls(bits, self.digits)
+        backend.boxes = proofs.EFFORT.get()
 
         def settle(pair: list[Value]) -> Estimate:
             value, ball = pair

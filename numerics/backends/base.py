@@ -114,6 +114,7 @@ class Backend(ABC):
         self.bits = bits
         self.digits = digits
         self.effort = bits  # The precision for engines that do their own arithmetic.
+        self.boxes = 0  # How many a slow enclosure may halve. With none, its value is estimated.
         self.final = False  # Whether a method has given all the digits that it can.
         self.doubtful = False  # Whether rounding may have decided a sign.
         self.notes: set[str] = set()  # What the value rests on, or why its evidence is weak.
@@ -192,7 +193,7 @@ class Backend(ABC):
 
     @property
     def key(self) -> Hashable:
-        return type(self), self.bits, self.digits
+        return type(self), self.bits, self.digits, self.boxes
 
     def remember(self, key: Hashable, compute: Callable[[], Value], bulky: bool = False) -> Value:
         """A costly value that other evaluations in this process may want again."""

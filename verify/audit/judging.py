@@ -22,7 +22,8 @@ from conecheck.verify.audit.cells import Entry, Recipe, Table
 from conecheck.verify.audit.verdicts import Fit
 
 MANY_CELLS = 1000  # With more than these, all cores are used from the start.
-EFFORTS = (16_000, 64_000, 256_000, 1_024_000)  # For a slow enclosure, until it proves a verdict.
+# The boxes of a slow enclosure, until it proves a verdict. The first gives about three digits.
+EFFORTS = (40_000, 200_000, 1_000_000)
 TIE_DIGITS = 60  # An interval this much finer than the last place that holds a tie is one.
 
 
@@ -61,6 +62,7 @@ class _Outcome:
     fit: Fit | None = None
     reason: str | None = None
     level: levels.Level | None = None
+    finer: Estimate | None = None  # An estimate within a wide enclosure.
 
 
 def _best(expr: sp.Expr, inputs: Any, digits: int, engine: str) -> tuple[Estimate, bool]:
@@ -194,9 +196,9 @@ def _proved(task: tuple[Entry, _Outcome, int], digits: int) -> _Outcome:
         if true is None or true.evidence != "proven":
             return estimated
         if _is_decided(entry, outcome, true, family):
-            # The estimate gives the finer z, and the same verdict if it is in the enclosure.
-            if estimated.true is not None and estimated.true.value in true:
-                return replace(outcome, fit=estimated.fit, level=estimated.level)
+            # The estimate gives the finer z and difference, and here it has the same verdict.
+            if (finer := estimated.true) is not None and finer.value in true:
+                return replace(outcome, fit=estimated.fit, level=estimated.level, finer=finer)
             return outcome
     return replace(estimated, reason="no enclosure was narrow enough to prove the verdict")
 
@@ -225,7 +227,10 @@ def _rational(true: Estimate | None) -> Fraction | None:
 
 def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cell]:
     family = _family(results)
-    values = {e.place: _rational(o[0].true) for e, o in zip(table.entries, results, strict=True)}
+    values = {
+        entry.place: _rational(outcome.finer or outcome.true)
+        for entry, (outcome, *_) in zip(table.entries, results, strict=True)
+    }
 
     def described(outcome: _Outcome) -> dict[str, Any]:
         true = outcome.true

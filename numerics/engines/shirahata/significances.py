@@ -9,7 +9,6 @@ from flint import arb, ctx
 from conecheck.derivations.language.engines import PlaneSignificance
 from conecheck.numerics.backends.base import Backend, Unsettled
 from conecheck.numerics.backends.values import Value, fingerprint
-from conecheck.numerics.engines import proofs
 from conecheck.numerics.engines.shirahata import boxes, integration, regions
 from conecheck.numerics.evaluator import linear_algebra
 from conecheck.numerics.evaluator.scope import Scope
@@ -62,19 +61,18 @@ def rule(scope: Scope, term: Term) -> Value:
     backend, kind = scope.backend, term.expr.args[0].name
     counts, given = ([scope.value(x) for x in part.args] for part in term.args[1:3])
     whole = [int(x) if isinstance(x, Fraction) else round(float(x)) for x in counts]
-    effort = proofs.EFFORT.get() if backend.rigorous else 0
-    is_rough = backend.arrays or (backend.digits <= FLOAT_DIGITS and not effort)
+    is_rough = backend.arrays or (backend.digits <= FLOAT_DIGITS and not backend.boxes)
     if sum(whole) > (FEW_DF if is_rough else MOST_DF):
         return scope.value(term.args[3])
     backend.spend(WORK)
     with ctx.workprec(backend.effort + 32):
         data = [linear_algebra.balls(backend, x) for x in given]
-        if effort:
+        if backend.boxes:
             parts = _regions(kind, whole, data)
             if not parts[0].least.rel_accuracy_bits() > 30:
                 raise Unsettled("the data's own probability could not be computed")
             backend.weaken("proven", final=True)
-            splits = effort * FEW_DF // max(sum(whole), FEW_DF)
+            splits = backend.boxes * FEW_DF // max(sum(whole), FEW_DF)
             return boxes.Cover(parts).mass(backend.digits, splits)
     found, key = None, (kind, tuple(whole), fingerprint(tuple(data)))
     try:
