@@ -390,6 +390,6 @@ def test_a_nearly_singular_matrix_keeps_its_digits_in_more_dimensions():
 
 
 def test_spoiled_tail_bounds_are_caught():
-    for id in ("hillier.density", "liu.power_lr"):
+    for id in ("hillier.density", "liu.power_b"):
         counts, lines = mutation.tally_of_bounds(id)
         assert counts["caught"] >= 3 and not counts["missed"], lines

@@ -107,5 +107,17 @@ def bounds(formula: Formula) -> list[Bound]:
     return found
 
 
+def _corners(formula: Formula, count: int, seed: int) -> list[points.Point]:
+    """Points with every number at an end of its usual range, where a bound is most strained."""
+    rng = points.generator(seed, f"corners of {formula.id}")
+
+    def an_end(low: int, high: int) -> int:
+        return high if rng.integers(2) else low
+
+    proposals = (points.propose(an_end, formula, 3, edges=False) for _ in range(count))
+    return [point for point in proposals if points.is_valid(formula, point)]
+
+
 def places(formula: Formula, count: int, seed: int) -> list[points.Point]:
-    return [points.example(formula), *points.sample(formula, count, seed)]
+    inner = points.sample(formula, count, seed)
+    return [points.example(formula), *inner, *_corners(formula, count, seed)]
