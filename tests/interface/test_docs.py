@@ -51,6 +51,11 @@ def test_python_gives_what_the_page_shows(page):
     assert attempted and not failed
 
 
+def anchor_of(heading):
+    """As GitHub makes it."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
         prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
@@ -59,7 +64,7 @@ def test_links_lead_somewhere():
             assert linked.exists(), (page.name, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
-                assert anchor in [h.lower().replace(" ", "-").rstrip("?") for h in headings]
+                assert anchor in map(anchor_of, headings), (page.name, target)
 
 
 def test_the_generated_pages_are_current():
