@@ -4,6 +4,7 @@ Each variable is computed here, from a whitelist. formulaic only codes the facto
 """
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +13,10 @@ import pandas as pd
 from formulaic import SimpleFormula
 
 from conecheck.derivations.language.errors import InputError, shorten
-from conecheck.inference.models.columns import Origin, categories, complete, numbers
-from conecheck.inference.models.factors import Factor
-from conecheck.inference.models.model_terms import Model, Variable
+from conecheck.inference.models.columns import Origin, categories, complete, numbers, table
+from conecheck.inference.models.factors import Factor, group_meant, labels_meant
+from conecheck.inference.models.model_terms import Model
+from conecheck.inference.models.variables import Variable, show
 from conecheck.numerics.backends.base import Unsettled
 from conecheck.numerics.evaluate import over_arrays
 from conecheck.numerics.inputs import parse
@@ -37,8 +39,15 @@ class Design:
 
 def _computed(variable: Variable, inputs: dict[Any, Any]) -> np.ndarray:
     try:
+        for step in variable.steps:
+            argument = np.atleast_1d(over_arrays(step.argument, inputs))
+            with np.errstate(all="ignore"):
+                values = step.function(argument)
+            if step.symbol == variable.expr or not np.isfinite(values).all():
+                return values
+            inputs = inputs | {step.symbol: values if len(values) > 1 else values[0]}
         return over_arrays(variable.expr, inputs)
-    except Unsettled as trouble:
+    except (Unsettled, InputError) as trouble:
         raise InputError(f"{variable.name}: {trouble}") from None
 
 
@@ -50,14 +59,39 @@ def _values(variable: Variable, frame: pd.DataFrame) -> np.ndarray:
         for symbol, name in variable.columns.items()
     }
     values = _computed(variable, inputs)
-    if values.shape not in ((), (len(frame),)):
+    if variable.is_polynomial and values.ndim == 2 and len(values) == len(frame):
+        return np.column_stack(
+            [numbers(pd.Series(x, frame.index), variable.name) for x in values.T]
+        )
+    if values.shape not in ((), (1,), (len(frame),)):
         raise InputError(f"{variable.name} is not one number for each row")
     return numbers(pd.Series(values + np.zeros(len(frame)), frame.index), variable.name)
 
 
+def _over_all_rows(variable: Variable, data: pd.DataFrame, kept: pd.DataFrame) -> np.ndarray:
+    """As in R, scale and poly count the rows that are dropped for a gap in another column."""
+    if not variable.pools_rows or len(kept) == len(data):
+        return _values(variable, kept)
+    own = [name for name in variable.columns.values() if name in kept]
+    numbered = data.reset_index(drop=True)
+    rows, wanted = (complete(numbered, names)[0].index for names in (own, list(kept)))
+    return _values(variable, complete(data, own)[0])[rows.isin(wanted)]
+
+
+def _reordered(factor: pd.Categorical, variable: Variable) -> pd.Categorical:
+    """A listed level may have no rows, but each level that has rows must be listed."""
+    labels = list(factor.categories)
+    first = [group_meant(variable.levels[0], labels)] if len(variable.levels) == 1 else []
+    first += [label for written in variable.levels for label in labels_meant(written, labels)]
+    rest = [label for label in labels if label not in first]
+    if rest and (len(variable.levels) > 1 or not variable.name.startswith("relevel")):
+        raise InputError(f"the levels of {variable.name} leave out {rest[0]}")
+    return factor.reorder_categories([*dict.fromkeys(first), *rest])
+
+
 def same_groups(variable: Variable, column: pd.Series) -> list[str]:
     """Check that a function of a column has the column's groups, and give a note that says so."""
-    if variable.expr is None or variable.expr.is_Symbol:
+    if variable.expr is None or (variable.expr.is_Symbol and not variable.steps):
         return []
     levels = np.unique(numbers(column, str(column.name)))
     values = np.ravel(_computed(variable, dict.fromkeys(variable.columns, levels)))
@@ -70,9 +104,11 @@ def same_groups(variable: Variable, column: pd.Series) -> list[str]:
     return [f"The groups of {variable.name} are named by the values of {column.name}."]
 
 
-def _regressor(variable: Variable, frame: pd.DataFrame, notes: list[str]) -> Any:
+def _regressor(
+    variable: Variable, data: pd.DataFrame, frame: pd.DataFrame, notes: list[str]
+) -> Any:
     if variable.expr is not None:
-        return _values(variable, frame)
+        return _over_all_rows(variable, data, frame)
     column = frame[variable.column]
     numeric = pd.api.types.is_numeric_dtype(column) or pd.api.types.infer_dtype(column) == "decimal"
     is_coded = variable.column in Origin.of(frame).labelled
@@ -95,11 +131,25 @@ def _regressor(variable: Variable, frame: pd.DataFrame, notes: list[str]) -> Any
             f"{variable.name} holds text, such as {shorten(labels[-1])!r}, and so is taken as a "
             f"factor with {len(labels)} levels."
         )
-    return factor
+    return _reordered(factor, variable) if variable.levels else factor
 
 
-def _check_size(model: Model, labels: dict[str, list[str]], rows: int) -> None:
-    counts = {key: float(len(found)) for key, found in labels.items()}
+def _check_margins(model: Model, factors: Collection[str]) -> None:
+    """In a:x + g:x, R takes a:x to hold x, and so gives the first level of g no slope."""
+    terms = [{f.expr for f in term.factors} for term in model.terms]
+    for at, term in enumerate(terms):
+        for key in term.intersection(factors):
+            rest = term - {key}
+            beyond = [earlier - rest for earlier in terms[:at] if rest and rest <= earlier]
+            if beyond and not any(extra.issubset(factors) for extra in beyond):
+                factor, margin = (show(":".join(sorted(x)), model.variables) for x in ({key}, rest))
+                raise InputError(
+                    f"in {factor}:{margin}, R would leave out the first level of {factor}, and "
+                    f"other programs would not; to have every level, add the term {margin}"
+                )
+
+
+def _check_size(model: Model, counts: dict[str, float], rows: int) -> None:
     width = sum(np.prod([counts.get(f.expr, 1) for f in term.factors]) for term in model.terms)
     if not 0 < width <= MAX_COLUMNS or width * rows > MAX_ENTRIES:
         raise InputError(
@@ -111,6 +161,8 @@ def _check_size(model: Model, labels: dict[str, list[str]], rows: int) -> None:
 def _names(model: Model, labels: dict[str, list[str]], coded: list[str]) -> list[str]:
     def spelled(found: re.Match[str]) -> str:
         key, treatment, code = found.groups()
+        if model.variables[key].is_polynomial:
+            return model.variables[key].name + ("" if code is None else str(int(code) + 1))
         level = "" if code is None else f"[{treatment or ''}{labels[key][int(code)]}]"
         return model.variables[key].name + level
 
@@ -132,14 +184,20 @@ def _factor(model: Model, key: str, labels: list[str], coded: list[str]) -> Fact
 
 def design(data: Any, model: Model, also: tuple[str, ...] = ()) -> Design:
     """`also` names further columns that must be present."""
+    data = table(data)
+    model = model.over(Origin.of(data).headings or [str(name) for name in data.columns], also)
     optional = [name for name in model.constants if name not in also]
     frame, dropped = complete(data, list(dict.fromkeys([*model.columns, *also])), optional)
     notes = model.notes + [
         f"{name} is the column, not the constant." for name in model.constants if name in frame
     ]
-    values = {key: _regressor(variable, frame, notes) for key, variable in model.variables.items()}
+    values = {key: _regressor(v, data, frame, notes) for key, v in model.variables.items()}
     labels = {k: list(x.categories) for k, x in values.items() if isinstance(x, pd.Categorical)}
-    _check_size(model, labels, len(frame))
+    bases = {key: values.pop(key) for key, v in model.variables.items() if v.is_polynomial}
+    counts = {key: float(len(found)) for key, found in labels.items()}
+    _check_size(model, counts | {key: basis.shape[1] for key, basis in bases.items()}, len(frame))
+    _check_margins(model, labels)
+    values |= {key: bases.pop(key)[:, 0] for key in list(bases) if bases[key].shape[1] == 1}
     if model.nests and not labels:
         notes.append("In a model, a/b stands for a + a:b. A ratio is written I(a/b).")
     for key, found in labels.items():
@@ -147,7 +205,10 @@ def design(data: Any, model: Model, also: tuple[str, ...] = ()) -> Design:
     computed = pd.DataFrame(values, index=pd.RangeIndex(len(frame)), copy=False)
     with np.errstate(over="ignore", invalid="ignore"):
         matrix = SimpleFormula(model.terms).get_model_matrix(
-            computed, context={}, output="numpy", na_action="ignore"
+            computed,
+            context={k: dict(enumerate(x.T)) for k, x in bases.items()},
+            output="numpy",
+            na_action="ignore",
         )
     X, coded = np.asarray(matrix, dtype=float), list(matrix.model_spec.column_names)
     names = _names(model, labels, coded)
@@ -159,5 +220,5 @@ def design(data: Any, model: Model, also: tuple[str, ...] = ()) -> Design:
         if is_logical and key in coded and coded[0] == "Intercept":
             columns = {"False": None, "True": coded.index(key)}
             factors.append(Factor(variable.name, list(columns), columns))
-    y = None if model.response is None else _values(model.response, frame)
+    y = None if model.response is None else _over_all_rows(model.response, data, frame)
     return Design(X, y, names, frame, dropped, {f.name: f for f in factors}, notes)

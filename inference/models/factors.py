@@ -58,7 +58,7 @@ class Factor:
 
     @property
     def plain_name(self) -> str:
-        return re.sub(r"^\w+\(`?(.*?)`?\)$", r"\1", self.name)
+        return re.sub(r"^[\w.]+\(`?(.*?)`?\)$", r"\1", self.name)
 
     @property
     def is_logical(self) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 
 from conecheck.derivations.language.errors import InputError, shorten
+from conecheck.inference.models import definitions
 from conecheck.inference.models import factors as coding
 from conecheck.inference.models.factors import Factor, Level, Use, value_of
 from conecheck.inference.models.linear_forms import coefficient, forms
@@ -83,7 +84,9 @@ class _Reader:
         if not isinstance(text, str) or len(text) > limit:
             raise InputError(f"constraints must be text of at most {limit} characters")
         hidden, found = self.known.hide(text).replace("≤", "<=").replace("≥", ">="), []
-        for line in filter(str.strip, re.split(r"[;\n&]|\band\b", hidden)):
+        lines = [line for line in re.split(r"[;\n&]|\band\b", hidden) if line.strip()]
+        lines, notes = definitions.expanded(lines, self.known)
+        for line in lines:
             try:
                 found += self._line(re.sub(r"(?<![<>=!])=(?!=)", "==", line))
             except InputError as error:
@@ -91,11 +94,17 @@ class _Reader:
                 raise InputError(whole) from None
         if not 0 < len(found) <= MAX_CONSTRAINTS:
             raise InputError(f'give from 1 to {MAX_CONSTRAINTS} constraints, as in "a > 0; b > a"')
+        found[0] = replace(found[0], notes=(*notes, *self.known.swallowed(), *found[0].notes))
         uses = [self._uses(comparison) for comparison in found]
         return [self._constraint(c, own, uses) for c, own in zip(found, uses, strict=True)]
 
     def _line(self, line: str) -> list[_Comparison]:
         tree, source = parse.syntax(line)
+        parts = _members(tree)
+        is_list = len(parts) > 1 and all(isinstance(part, ast.Compare) for part in parts)
+        if is_list and not re.search(r"\d,\d", self.known.show(line)):  # That is a decimal comma.
+            texts = [ast.get_source_segment(source, part) or "" for part in parts]
+            return [comparison for text in texts for comparison in self._line(text)]
         if not isinstance(tree, ast.Compare) or any(type(op) not in SIGNS for op in tree.ops):
             written = shorten(self.known.show(line.strip()))
             raise InputError(f"{written!r} is not a comparison by <, <=, ==, >= or >")

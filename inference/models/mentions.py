@@ -6,12 +6,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
-from conecheck.derivations.language.errors import InputError
+from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference.models.factors import Factor, Level, labels_meant, unknown_label, value_of
 
 Meaning = int | Level
 PLACEHOLDER = re.compile(r"name\d+_")
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?%?"
+COMMENT = r"(?:#|(?<![^\s;])!(?!=)).*"
 
 
 @dataclass
@@ -59,6 +60,16 @@ def _interactions(name: str) -> set[str]:
     }
 
 
+def _as_in_r(name: str) -> set[str]:
+    """As R names a coefficient, and then restriktor, which has dots for colons and parentheses."""
+    forms = {re.sub(r"\[T\.|[\[\]]", "", name), *_interactions(name)}
+    if name in ("Intercept", "(Intercept)"):
+        forms |= {"Intercept", "(Intercept)"}
+    spaced = {re.sub(r" ([\^/]) ", r"\1", x).replace("=", " = ") for x in forms if "[" not in x}
+    dotted = {re.sub(signs, ".", form) for form in spaced for signs in ("[:()]", r"[^\w.]")}
+    return {form for form in dotted if value_of(form) is None}
+
+
 def _spellings(names: Sequence[str], factors: Collection[Factor]) -> dict[str, list[Meaning]]:
     found: dict[str, list[Meaning]] = {}
 
@@ -82,6 +93,9 @@ def _spellings(names: Sequence[str], factors: Collection[Factor]) -> dict[str, l
     taken = set(found)
     for i, name in enumerate(names):
         add({form for form in _interactions(name) if _key(form) not in taken}, i)
+    taken = set(found)
+    for i, name in enumerate(names):
+        add({form for form in _as_in_r(name) if _key(form) not in taken}, i)
     return found
 
 
@@ -90,11 +104,14 @@ class Mentions(dict[str, Mention]):
 
     def __init__(self, names: Sequence[str], factors: Collection[Factor], kind: str) -> None:
         self.names, self.factors, self.kind = names, factors, kind
+        self.comments: list[re.Match[str]] = []
         self.spellings = _spellings(names, factors)
         words = sorted((key for key in self.spellings if value_of(key) is None), key=len)
         longest_first = "|".join(map(_pattern, reversed(words))) or "(?!)"
         self.pattern = re.compile(
-            rf"`([^`]*)`|(?<![\w.])(?:({longest_first})|({NUMBER}))(?![\w(\[]|\.\w)", re.I
+            rf"`([^`]*)`|(?<![\w.])(?:({longest_first})|({NUMBER}))(?![\w(\[]|\.\w)"
+            rf"|({COMMENT})",
+            re.I,
         )
 
     def levels_numbered(self, text: str) -> list[Level]:
@@ -111,8 +128,29 @@ class Mentions(dict[str, Mention]):
             raise self.unknown(text)
         return list(dict.fromkeys(found))
 
+    def coefficient(self, text: str) -> int:
+        """The position of the one coefficient that is named so."""
+        mention = Mention(text, self._meanings("Intercept" if text == "(Intercept)" else text))
+        self.settle([mention])
+        (meaning,) = mention.meanings
+        if (column := meaning.column if isinstance(meaning, Level) else meaning) is None:
+            raise InputError(f"{text} is the baseline, and has no coefficient")
+        return column
+
+    def swallowed(self) -> list[str]:
+        """Notes on comments that follow a constraint and may have been meant to end at a ";"."""
+        return [
+            f"A comment runs to the end of its line, so {shorten(found[0])!r} is not tested."
+            for found in self.comments
+            if re.search(";.*[<>=]", found[0])
+            and found.string[: found.start()].rpartition("\n")[2].strip()
+        ]
+
     def _placeholder(self, found: re.Match[str]) -> str:
-        quoted, word, number = found.groups()
+        quoted, word, number, comment = found.groups()
+        if comment:
+            self.comments.append(found)
+            return ""
         if number and not (self.levels_numbered(number) or self.levels_numbered(f"-{number}")):
             return number
         text = quoted or word or number or ""

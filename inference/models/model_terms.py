@@ -5,14 +5,14 @@ placeholder for each variable, since it would run log(x) as Python and rewrite I
 Python's precedence.
 """
 
-import ast
 import operator
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
-import sympy as sp
 from formulaic import Formula
 from formulaic.errors import FormulaicError
 from formulaic.parser import DefaultFormulaParser, DefaultOperatorResolver
@@ -20,26 +20,14 @@ from formulaic.parser.algos.tokenize import tokenize
 from formulaic.parser.types import ASTNode, Operator, OrderedSet, Term, Token
 
 from conecheck.derivations.language.errors import InputError, shorten
+from conecheck.inference.models.names import match
+from conecheck.inference.models.variables import COLUMN, Variable, computed, show
 from conecheck.numerics.inputs import parse
 
-PLACEHOLDER = re.compile(r"v\d+_")
-# A name in backticks, or one that is neither called nor a word of a loop.
-COLUMN = re.compile(r"`([^`]*)`|(?<![\w.])(?!(?:for|in) )([^\W\d][\w.]*+)(?!\s*\()")
+MAX_TERMS = 50_000  # That the crossings of a dot may make, before any are removed.
+DOT = Variable(".", {})
+SIDES = re.compile(r"(?:((?:`[^`]*`|[^`~])*+)~)?(.*)", re.S)
 ONE_RESPONSE = 'a model has one response and one right side, as in "y ~ a + b"'
-
-
-@dataclass(frozen=True)
-class Variable:
-    """A column as it is or, with `expr`, a function of the columns that its symbols stand for."""
-
-    name: str
-    columns: dict[Any, str]
-    expr: sp.Expr | None = None
-    is_factor: bool = False
-
-    @property
-    def column(self) -> str:
-        return self.columns[None]
 
 
 @dataclass(frozen=True)
@@ -51,6 +39,21 @@ class Model:
     variables: dict[str, Variable]
     nests: bool
     notes: list[str]
+    text: str = ""
+    has_dot: bool = False
+
+    def over(self, headings: Sequence[str], reserved: Collection[str] = ()) -> "Model":
+        """With a dot written out, as the columns that are neither reserved nor on the left."""
+        if not self.has_dot:
+            return self
+        left, right = (_names_in(side or "") for side in _sides(self.text))
+        taken = {match(name, headings) for name in (*left, *reserved)}
+        spelled = {match(name, headings): name for name in right}
+        others = [spelled.get(name, name) for name in headings if name and name not in taken]
+        if not others:
+            raise InputError("the data have no other column for '.' to stand for")
+        model = read(self.text, self.response is not None, others)
+        return replace(model, notes=[f"'.' stands for {' + '.join(others)}.", *model.notes])
 
     def _used(self) -> list[Variable]:
         return [*filter(None, [self.response]), *self.variables.values()]
@@ -63,7 +66,7 @@ class Model:
     @property
     def constants(self) -> list[str]:
         """Those of its columns, such as pi, that are constants if the data have no such column."""
-        needed = [v.column for v in self._used() if v.expr is None]
+        needed = [v.column for v in self._used() if None in v.columns]
         constants = parse.FINITE_CONSTANTS
         return [name for name in self.columns if name in constants and name not in needed]
 
@@ -75,10 +78,20 @@ class Model:
     @property
     def regressors(self) -> list[str]:
         """The columns that stand by themselves on its right side, and so may be factors."""
-        return [v.column for v in self.variables.values() if v.expr is None]
+        return [v.column for v in self.variables.values() if None in v.columns]
 
     def without_regressors(self) -> "Model":
         return replace(self, terms=list(Formula("1")), variables={}, nests=False)
+
+
+def _sides(text: str) -> tuple[str | None, str]:
+    found = SIDES.fullmatch(text)
+    assert found is not None
+    return found[1], found[2]
+
+
+def _names_in(text: str) -> list[str]:
+    return [found[found.lastindex] for found in COLUMN.finditer(text) if found.lastindex]
 
 
 def _within(nested: OrderedSet, parents: OrderedSet) -> OrderedSet:
@@ -94,40 +107,6 @@ class _Operators(DefaultOperatorResolver):
         return [within if known.symbol == "in" else known for known in super().operators]
 
 
-def _show(text: str, variables: dict[str, Variable]) -> str:
-    return PLACEHOLDER.sub(lambda x: variables[x[0]].name if x[0] in variables else x[0], text)
-
-
-def _computed(text: str) -> Variable:
-    if categorical := re.fullmatch(r"(C|factor)\(\s*(`[^`]+`|[^`(),]+?)\s*\)", text):
-        function, column = categorical.groups()
-        return Variable(f"{function}({column})", {None: column.strip("`")}, is_factor=True)
-    if re.match(r"(C|factor)\(", text):
-        raise InputError(f"in {shorten(text)!r}, a factor is one column and takes no options")
-    written: dict[str, Variable] = {}
-
-    def hide(found: re.Match[str]) -> str:
-        if found[0] == "np.pi":
-            return found[0]
-        known = [key for key, variable in written.items() if variable.name == found[0]]
-        key = known[0] if known else f"v{len(written)}_"
-        written[key] = Variable(found[0], {None: found[1] or found[2] or ""})
-        return key
-
-    hidden = COLUMN.sub(hide, text)
-    try:
-        name = ast.unparse(parse.syntax(hidden)[0])
-        expr = parse.expression(re.sub(r"\bnp\.|\bI(?=\s*\()", "", hidden), calculus=False)
-    except InputError as error:
-        raise InputError(_show(str(error).replace(shorten(hidden), hidden), written)) from None
-    name = _show(name.replace("**", "^") if "^" in hidden else name, written)
-    if stray := {symbol.name for symbol in expr.free_symbols} - set(written):
-        raise InputError(f"write the column {min(stray)} in backticks in {shorten(text)!r}")
-    symbols = sorted(expr.free_symbols, key=lambda symbol: hidden.index(symbol.name))
-    columns = {symbol: written[symbol.name].column for symbol in symbols}
-    return Variable(name, columns, expr)
-
-
 def _response(text: str) -> Variable | None:
     if not text:
         return None
@@ -136,27 +115,39 @@ def _response(text: str) -> Variable | None:
     bare = re.sub("`[^`]*`", "x", text)
     if re.search(r"[:|]|^(c|cbind)\s*\(|^[(\[]?[\w. ]+,", bare):
         raise InputError(f"{shorten(text)!r} is not one response; {ONE_RESPONSE}")
-    variable = _computed(re.sub(r"\{([^{}]*)\}", r"(\1)", text))
+    variable = computed(re.sub(r"\{([^{}]*)\}", r"(\1)", text))
+    if variable.is_polynomial:
+        raise InputError(f"{shorten(text)!r} is not one response; {ONE_RESPONSE}")
     if variable.is_factor:
         raise InputError(f"the response must be a number, and {variable.name} is a factor")
     return variable if variable.columns else None
 
 
-def _hidden(tokens: list[Token]) -> tuple[str, dict[str, Variable]]:
+def _hidden(tokens: list[Token], others: Sequence[str]) -> tuple[str, dict[str, Variable]]:
     """The right side with a placeholder for each variable."""
     words, variables = [], {}
     keys: dict[tuple[str, bool], str] = {}
+
+    def hide(variable: Variable, is_call: bool = False) -> str:
+        key = keys.setdefault((variable.name, is_call), f"v{len(keys)}_")
+        variables[key] = variable
+        return key
+
+    texts = [token.token for token in tokens]
+    powers = [int(b) for a, b in pairwise(texts) if a in ("^", "**") and b in ("2", "3")]
+    if len(others) ** (texts.count(".") * max(powers, default=1)) > MAX_TERMS:
+        raise InputError(f"'.' stands for {len(others)} columns, which make too many terms")
     for token in tokens:
         text = token.token
-        if token.kind in (Token.Kind.NAME, Token.Kind.PYTHON):
-            computed = token.kind is Token.Kind.PYTHON
-            variable = _computed(text.strip()) if computed else Variable(text, {None: text})
-            text = keys.setdefault((variable.name, computed), f"v{len(keys)}_")
-            variables[text] = variable
+        if token.kind is Token.Kind.PYTHON:
+            text = hide(computed(text.strip()), is_call=True)
+        elif token.kind is Token.Kind.NAME:
+            text = hide(Variable.of_column(text))
+        elif text == ".":
+            members = [Variable.of_column(name) for name in others] or [DOT]
+            text = f"( {' + '.join(map(hide, members))} )"
         elif "~" in text or "|" in text:
             raise InputError(ONE_RESPONSE)
-        elif text == ".":
-            raise InputError("a model cannot use '.' for the other columns; name them")
         elif text == "in":
             text = "%in%"
         elif token.kind is Token.Kind.OPERATOR and not re.fullmatch(r"[-+]+|\*\*|[*/:^]", text):
@@ -180,6 +171,21 @@ def _terms(node: Any) -> set[str]:
     return {
         ":".join(sorted(f.expr for f in term.factors)) for term in getattr(terms, "root", terms)
     }
+
+
+def _check_crossing(node: ASTNode, removes: bool) -> None:
+    """R and other programs differ on a crossing with 1 or with nothing. (1 + a)*b is safe, unless
+    the model also `removes` terms."""
+    symbol = node.operator.symbol
+    if symbol not in ("*", ":", "/", "in", "^", "**"):
+        return
+    sides = [_terms(side) for side in (node.args[:1] if symbol in ("^", "**") else node.args)]
+    has_one = any("1" in side for side in sides) and (removes or symbol in (":", "in"))
+    if has_one or not (sides[0] - {"1"} and sides[-1]):
+        raise InputError(
+            "the model crosses a term with 1, or with terms that cancel; "
+            "write out the terms that you mean, as in b + a:b"
+        )
 
 
 def _idle(node: ASTNode, has_intercept: bool) -> list[str]:
@@ -219,23 +225,23 @@ def _right_side(right: str) -> tuple[list[Term], list[str]]:
     waiting: list[Any] = [parser.get_ast(f"~ {right}")]
     while waiting:
         if isinstance(node := waiting.pop(), ASTNode):
+            _check_crossing(node, removes=bool({"-", "+-", "-+", "0"} & set(right.split())))
             notes += _idle(node, has_intercept="1" in map(str, terms))
             waiting += node.args
     return terms, notes
 
 
-def read(text: str, response: bool = True) -> Model:
-    """Without `response`, the left side is ignored."""
+def read(text: str, response: bool = True, others: Sequence[str] = ()) -> Model:
+    """Without `response`, the left side is ignored. `others` are what a dot stands for."""
     if not isinstance(text, str) or len(text) > parse.MAX_LENGTH:
         raise InputError(f"a model is text, within the limits of {parse.MAX_LENGTH} characters")
-    sides = re.fullmatch(r"(?:((?:`[^`]*`|[^`~])*+)~)?(.*)", text, re.S)
-    assert sides is not None
+    sides = _sides(text)
     variables: dict[str, Variable] = {}
     try:
-        right, variables = _hidden(list(tokenize(sides[2])))
+        right, variables = _hidden(list(tokenize(sides[1])), others)
         terms, notes = _right_side(right)
     except InputError as error:
-        raise InputError(_show(str(error), variables)) from None
+        raise InputError(show(str(error), variables)) from None
     except (
         FormulaicError,
         SyntaxError,
@@ -244,11 +250,12 @@ def read(text: str, response: bool = True) -> Model:
         TypeError,
         RecursionError,
     ) as error:
-        cause = _show(str(error).partition("\n")[0], variables)
+        cause = show(str(error).partition("\n")[0], variables)
         raise InputError(f"cannot read the model {shorten(text)!r}: {cause}") from None
-    left = _response((sides[1] or "").strip()) if response else None
+    left = _response((sides[0] or "").strip()) if response else None
     if response and left is None:
         raise InputError('the model has no response; write it as in "y ~ a + b"')
     used = {factor.expr for term in terms for factor in term.factors}
     kept = {key: variable for key, variable in variables.items() if key in used}
-    return Model(left, terms, kept, "/" in right, [_show(note, variables) for note in notes])
+    notes = [show(note, variables) for note in notes]
+    return Model(left, terms, kept, "/" in right, notes, text, DOT in variables.values())

@@ -22,6 +22,7 @@ class Array(Protocol):
 Number: TypeAlias = SupportsFloat | str
 Vector: TypeAlias = Sequence[Number] | Array | Number
 Matrix: TypeAlias = Sequence[Vector] | Array | Number
+Constraints: TypeAlias = str | Sequence[str] | Matrix
 
 # A file's path, or a table by columns or by rows. Its labels and cells may be of any type.
 Data: TypeAlias = str | PathLike[str] | DataFrame | Mapping[Any, Any] | Sequence[Any] | np.ndarray

@@ -81,11 +81,16 @@ def load_for(
     chosen = wide.chosen(reading.get("wide"))
     names = list(dict.fromkeys([*model.columns, *numbers, *groups]))
     found = _opened(data, [*names, *chosen], reading)
+    is_long = model.has_dot
+    model = model.over(found.headings, [*numbers, *groups])
+    names = list(dict.fromkeys([*model.columns, *names]))
     found.habits.missing.check([*found.headings, *names])
     optional = [name for name in model.constants if name not in (*numbers, *groups)]
     wanted = Wanted(names, optional, [*model.groups, *groups], model.regressors)
     frame = None
-    if model.response and not chosen:
+    if is_long and chosen:
+        raise InputError("with wide, name the terms of the model in place of '.'")
+    if model.response and not (chosen or is_long):
         frame = summaries.rows(found, model.response, wanted, reading.get("spread"))
     if frame is None and reading.get("spread") is not None:
         raise InputError(f"spread is for a summary, and {found.name} is not read as one")

@@ -4,13 +4,13 @@ import argparse
 from argparse import Namespace
 from typing import Any
 
-from conecheck.cli.common import value
+from conecheck.cli.common import file_options, value
 from conecheck.cli.parser import Parser
 
 MATRIX = "as [[1,0.5],[0.5,1]] or @file"
 PLUMBING = ("json", "run", "argv", "command", "kind", "plot")
 MATRICES = ("V", "V0", "covariance", "cov")
-VECTORS = ("theta", "effect", "means", "allocation", "interval")
+VECTORS = ("theta", "effect", "means", "allocation", "interval", "rhs")
 
 
 def kinds(group: Any, name: str, summary: str) -> Any:
@@ -21,6 +21,9 @@ def kinds(group: Any, name: str, summary: str) -> Any:
 
 def joined(separator: str) -> type[argparse.Action]:
     """The action of a flag that holds a list. If it is repeated, every part counts."""
+
+    if separator == ";":
+        separator = "\n"  # It parts constraints too, and ends a comment.
 
     class Joined(argparse.Action):
         def __call__(self, parser: Any, args: Any, text: Any, flag: Any = None) -> None:
@@ -38,6 +41,13 @@ def keep_case(parser: Parser) -> None:
     add("--spread", metavar="sd|se", help="what follows the mean in a cell such as 12.3 (1.4)")
 
 
+def matrix_of_constraints(parser: Parser) -> None:
+    about = f"--constraints may be a matrix R, {MATRIX}, for R beta >= rhs"
+    add = parser.add_argument_group("a matrix of constraints", about).add_argument
+    add("--rhs", metavar="X,Y", help="the right side of each row (default 0)")
+    add("--neq", type=int, metavar="N", help="how many of the first rows are equalities")
+
+
 def covariance(parser: Parser, required: bool = True) -> None:
     either = parser.add_mutually_exclusive_group(required=required)
     either.add_argument("--V", metavar="MATRIX", help=f"one row's known covariance, {MATRIX}")
@@ -52,4 +62,9 @@ def keywords(args: Namespace) -> dict[str, Any]:
         if key in VECTORS and not text.startswith(("[", "@")):
             text = f"[{text}]"
         given[key] = value(text, args)
+    for key in given.keys() & {"constraints", "order"}:
+        if given[key].startswith("@"):
+            from conecheck.reading import matrices, sources
+
+            given[key] = matrices.constraints(given[key][1:], sources.Options(**file_options(args)))
     return given

@@ -236,7 +236,8 @@ class Text(Table):
             for name, column in columns.items()
         }
         spellings = {name: column.spellings for name, column in columns.items() if column.spellings}
-        return Origin(spellings).put_on(pd.DataFrame(values, index=self.rows, copy=False))
+        origin = Origin(spellings, headings=self.headings)
+        return origin.put_on(pd.DataFrame(values, index=self.rows, copy=False))
 
     def cells(self) -> pd.DataFrame:
         self._gather(range(len(self.headings)))

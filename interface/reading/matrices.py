@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference.models.names import means_missing
 from conecheck.numerics.inputs import parse
-from conecheck.reading import sheets
+from conecheck.reading import sheets, sources
 from conecheck.reading.numbers import evidence
 from conecheck.reading.rows import SPREADSHEET_ERROR, Row
+from conecheck.reading.sheets import Sheet
 from conecheck.reading.sources import Options
 
 MAX_BYTES = 5_000_000
@@ -34,7 +35,20 @@ def _may_be_a_value(cell: str) -> bool:
 
 def read(source: str, options: Options) -> Matrix | list[str]:
     """The numbers in a file, without titles, notes or row names. One row or column is flat."""
-    sheet = sheets.read(source, options, MAX_BYTES)
+    return _numbers(sheets.read(source, options, MAX_BYTES))
+
+
+def constraints(source: str, options: Options) -> Matrix | list[str] | str:
+    """A file's text if it makes comparisons, and else its matrix, which may have any shape."""
+    name, data = sources.read_bytes(source, MAX_BYTES)
+    if not data.startswith(b"PK\x03\x04"):
+        text = sources.to_utf8(name, data, options.encoding)[0].decode()
+        if re.search(r"(?m)^(?!sep=)[^#\n]*[<>=≤≥]", text):
+            return text
+    return _numbers(sheets.from_bytes(name, data, options), any_shape=True)
+
+
+def _numbers(sheet: Sheet, any_shape: bool = False) -> Matrix | list[str]:
     found = [row for row in sheet.rows if not row.is_comment]
     marks = evidence(cell for row in found for cell in row.cells)
 
@@ -64,7 +78,7 @@ def read(source: str, options: Options) -> Matrix | list[str]:
         found.pop()
     if not found:
         raise InputError(f"{sheet.name} holds no numbers")
-    one_too_wide = all(len(row.cells) == len(found) + 1 > 2 for row in found)
+    one_too_wide = not any_shape and all(len(row.cells) == len(found) + 1 > 2 for row in found)
     under_corner = bool(header and not header.cells[0] and len(header.cells) == len(found[0].cells))
     skip = int(are_labels([(row, 0) for row in found], one_too_wide or under_corner))
     matrix = Matrix()
@@ -73,10 +87,10 @@ def read(source: str, options: Options) -> Matrix | list[str]:
         if None in values or not values:
             raise not_a_number(row, values.index(None) + skip if values else 0)
         matrix.append([str(value) for value in values])
-    if len(matrix) > 1 and any(len(row) > 1 for row in matrix):
+    if any_shape or (len(matrix) > 1 and any(len(row) > 1 for row in matrix)):
         if header:
             matrix.columns = header.cells[-len(matrix[0]) :]
-        elif skip:
+        elif skip and not any_shape:
             matrix.columns = [row.cells[0] for row in found]
         return matrix
     # A matrix that lost an entry is no longer square, but nothing would show it of a vector.

@@ -12,8 +12,8 @@ import pandas as pd
 
 from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.inference.models.columns import MAX_ROWS, Origin, place
-from conecheck.inference.models.model_terms import Variable
 from conecheck.inference.models.names import fold, means_missing
+from conecheck.inference.models.variables import Variable
 from conecheck.reading.frames import Table, Text, Wanted
 from conecheck.reading.missing import is_coded
 from conecheck.reading.numbers import Style, evidence, is_numeral

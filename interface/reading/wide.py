@@ -9,8 +9,8 @@ import pandas as pd
 
 from conecheck.derivations.language.errors import InputError, shorten, unknown
 from conecheck.inference.models.columns import Origin, numbers, place
-from conecheck.inference.models.model_terms import Variable
 from conecheck.inference.models.names import means_missing
+from conecheck.inference.models.variables import Variable
 from conecheck.reading.frames import SUMMARY, Table, Wanted
 from conecheck.reading.missing import masked
 from conecheck.reading.numbers import is_numeral

@@ -5,7 +5,8 @@ from typing import Unpack
 
 import numpy as np
 
-from conecheck.api.annotations import Data, Reading, Vector
+from conecheck.api.annotations import Constraints, Data, Reading, Vector
+from conecheck.api.constraints import read_constraints
 from conecheck.api.data import needs_rows, number, within_float64
 from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
@@ -25,7 +26,7 @@ from conecheck.test.samples import Sample
 def regression(
     data: Data,
     model: str,
-    constraints: str,
+    constraints: Constraints,
     *,
     weights: str | Vector | None = None,
     errors: str | None = None,
@@ -34,6 +35,8 @@ def regression(
     family: str = "normal",
     trials: str | Vector | None = None,
     exposure: str | Vector | None = None,
+    rhs: Vector | None = None,
+    neq: int | None = None,
     simulate: int | None = None,
     seed: int = 0,
     **reading: Unpack[Reading],
@@ -49,7 +52,7 @@ def regression(
         The observations, a row each. A row that misses a value is dropped, and the result says so.
     model : str
         In R's notation, such as "y ~ a + log(b)". A column of text is a factor.
-    constraints : str
+    constraints : str or matrix
         Parted by ";", such as "a > 0; b > a" or "low < mid < high; 2*a + b == 1". They name
         coefficients or levels, and "<" means "<=".
     weights : str or array, optional
@@ -67,6 +70,10 @@ def regression(
         For a binomial response that counts events, and is not just 0 or 1.
     exposure : str or array, optional
         For a Poisson response: the time or size to which its mean is proportional.
+    rhs : vector, optional
+        For a matrix R of constraints, the right side of R @ beta >= rhs. By default 0.
+    neq : int, optional
+        How many of its first rows are equalities.
     simulate : int, optional
         Simulate the null distribution with so many draws, where there are too many dimensions for
         the exact one.
@@ -108,7 +115,7 @@ def regression(
         needs_rows(design.data, "HAC errors")
     fit = sample.least_squares() if method.is_exact else None
     cone = cones.reduced(
-        hypotheses.read(constraints, design.names, design.factors), len(design.names)
+        read_constraints(constraints, design.names, design.factors, rhs, neq), len(design.names)
     )
     if fit is None:
         refit = method.refit(sample, cone)

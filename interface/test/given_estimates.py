@@ -9,14 +9,15 @@ from typing import Any, Protocol, Unpack
 import numpy as np
 import pandas as pd
 
-from conecheck.api.annotations import Data, Matrix, Number, Reading, Vector
+from conecheck.api.annotations import Constraints, Data, Matrix, Number, Reading, Vector
+from conecheck.api.constraints import read_constraints
 from conecheck.api.data import array, check_reading, in_order, load, number, within_float64
 from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
 from conecheck.derivations.language.errors import InputError
 from conecheck.inference import regression
 from conecheck.inference.fitted import Fitted, from_statsmodels, is_fitted
-from conecheck.inference.models import cones, hypotheses
+from conecheck.inference.models import cones
 from conecheck.inference.models.columns import numbers
 from conecheck.inference.models.estimates import factors_of, fit_of, for_cone
 from conecheck.inference.results import Basis
@@ -113,11 +114,13 @@ def _with_degrees(found: Fitted, df: float) -> Fitted:
 @within_float64
 def estimates(
     data: FittedModel | Data | Vector,
-    constraints: str,
+    constraints: Constraints,
     *,
     cov: Matrix | None = None,
     df: Number | None = None,
     names: str | Sequence[str] | None = None,
+    rhs: Vector | None = None,
+    neq: int | None = None,
     simulate: int | None = None,
     seed: int = 0,
     **reading: Unpack[Reading],
@@ -131,7 +134,7 @@ def estimates(
     data : statsmodels result, dict, Series, vector, or path
         A fit such as OLS, GLM, RLM, MixedLM or GEE, or the estimates themselves. A file or a
         DataFrame has one row of them under their names, or two columns: names and estimates.
-    constraints : str
+    constraints : str or matrix
         Parted by ";", such as "a > 0; b > a". With a fit from a formula they may name levels.
     cov : matrix, optional
         The covariance matrix of the estimates, unless `data` is a fit. A DataFrame is matched to
@@ -141,6 +144,10 @@ def estimates(
         t tests, and otherwise infinite.
     names : list of str, optional
         For a plain vector. By default they are x1, x2, ...
+    rhs : vector, optional
+        For a matrix R of constraints, the right side of R @ beta >= rhs. By default 0.
+    neq : int, optional
+        How many of its first rows are equalities.
     simulate : int, optional
         Simulate the null distribution with so many draws, where the cone is too large for the
         exact one.
@@ -172,7 +179,9 @@ def estimates(
     if df is not None:
         found = _with_degrees(found, _degrees(df))
     fit = fit_of(found.beta, found.V, found.names, found.df)
-    stated = hypotheses.read(constraints, found.names, factors_of(found.names, found.labels))
+    stated = read_constraints(
+        constraints, found.names, factors_of(found.names, found.labels), rhs, neq
+    )
     cone = cones.reduced(stated, len(found.names))
     fit = for_cone(fit, cone, np.diag(np.sqrt(found.V.diagonal())))
     notes = list(found.notes)

@@ -97,7 +97,16 @@ def test_pi_is_the_constant_where_no_column_has_its_name(write):
         ("y ~ a*-b", "not an operator"),
         ("y ~ a + (b - 1)", "remove the intercept"),
         ("y ~ a + C(mg, Sum)", "takes no options"),
-        ("y ~ .", "name them"),
+        ("y ~ (1 + a):b", "crosses a term with 1"),
+        ("y ~ (arm - arm)*a", "terms that cancel"),
+        ("y ~ a:b + arm:b", "R would leave out the first level of arm"),
+        ("y ~ I(2*poly(a, 2))", "a term by itself"),
+        ("y ~ poly(a, b)", "poly takes one variable"),
+        ("y ~ poly(mg, 3)", "less than the 3 different values"),
+        ("y ~ a + log10(-a)", "row 0, column log10.-a.: 'nan' is not a finite number"),
+        ("y ~ a + factor(mg, levels = c(1, 2))", "leave out 0.5"),
+        ("y ~ a + relevel(arm, ref = 2)", "takes no options"),
+        ("y ~ scale(a, center = __import__('os'))", "scale takes one variable"),
     ],
 )
 def test_a_part_of_a_model_that_would_vanish_is_refused(model, phrase):
@@ -163,7 +172,7 @@ def test_a_ratio_of_levels_is_that_of_their_means():
         ("mg", "0.5 < 1 < 2; mg > 0", "names no coefficient"),
         ("C(mg) + C(twin)", "1 < 2", "ambiguous"),
         ("dose", "dose > 0", "not a number but a factor"),
-        ("dose", "low < null", "marks a missing value"),
+        ("dose", "low < NA", "marks a missing value"),
         ("a", "a > 0; a > ()", "not allowed"),
     ],
 )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from conecheck.cli.data_flags import MATRIX, joined
+from conecheck.cli.data_flags import MATRIX, joined, matrix_of_constraints
 from conecheck.cli.test.shared import on_file, simulated
 
 
@@ -15,4 +15,5 @@ def declare(group: Any) -> None:
     add("--cov", required=True, metavar="MATRIX", help=f"their covariance, {MATRIX}")
     add("--constraints", required=True, action=joined(";"), help='as in "a > 0; b > a"')
     add("--df", metavar="N", help="the degrees of freedom of its scale (default: inf)")
+    matrix_of_constraints(parser)
     simulated(parser)

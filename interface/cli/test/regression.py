@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from conecheck.cli.data_flags import joined
+from conecheck.cli.data_flags import joined, matrix_of_constraints
 from conecheck.cli.test.shared import on_file, simulated
 
 
@@ -20,4 +20,5 @@ def declare(group: Any) -> None:
     add("--family", metavar="NAME", help="normal (the default), binomial or poisson")
     add("--trials", metavar="COLUMN", help="of a binomial response that is not 0 or 1")
     add("--exposure", metavar="COLUMN", help="the time or size behind a Poisson count")
+    matrix_of_constraints(parser)
     simulated(parser)
