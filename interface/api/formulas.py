@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, replace
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
@@ -25,6 +25,9 @@ from conecheck.numerics.backends.base import Caution
 from conecheck.numerics.backends.values import deep, leaves
 from conecheck.numerics.engines import proofs
 from conecheck.numerics.evaluator.estimate import Estimate
+
+if TYPE_CHECKING:
+    from conecheck.api.derivations import Derivations
 
 DEFAULT_DIGITS = 20
 
@@ -228,6 +231,13 @@ class Formula(record.Formula):
             )
 
         return np.vectorize(one, otypes=[float], excluded=whole)
+
+    @property
+    def derivations(self) -> "Derivations":
+        """Its derivations and proofs, step by step. A notebook typesets them."""
+        from conecheck.api.derivations import derivations_of
+
+        return derivations_of(self)
 
     def _named(self, args: Any, given: dict[str, Any]) -> dict[str, Any]:
         if len(args) > len(self.names) or set(self.names[: len(args)]) & set(given):

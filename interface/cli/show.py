@@ -15,20 +15,21 @@ def declare(group: Any) -> None:
 
 
 def run(args: Namespace) -> Output:
+    from conecheck.api.derivations import derivations_of
     from conecheck.api.describing import example_call
     from conecheck.derivations import catalogue
     from conecheck.derivations.language import printing
-    from conecheck.verify.proofs.registry import proofs
 
     formula = catalogue.find(args.id)
     lines = printing.text_lines(f"{formula.id}({', '.join(formula.names)})", formula.expr)
     meanings = formula.meanings
+    derivations = derivations_of(formula)
     sections = {
         "Formula": lines,
         "Parameters": [f"{name}: {meanings[name]}" for name in formula.names if name in meanings],
         "Domain": formula.conditions(),
         "Corrections to our copy": [*(e.reason for e in formula.errata), *formula.remarks],
-        "Proofs": [line for p in proofs() if formula.id in p.about for line in p.lines()],
+        "Proofs": derivations.lines(),
         "Example": [example_call(formula)],
     }
     document = {
@@ -45,6 +46,7 @@ def run(args: Namespace) -> Output:
         "domain": sections["Domain"],
         "corrections": sections["Corrections to our copy"],
         "proofs": sections["Proofs"],
+        "derivations": derivations.to_list(),
         "example": example_call(formula),
     }
     shown = ["\n".join(filter(None, [formula.title or formula.id, formula.citation]))]

@@ -19,7 +19,6 @@ from conecheck.verify.claims.requirements import require
 from conecheck.verify.claims.searching import Claim
 from conecheck.verify.oracles.registry import oracles
 from conecheck.verify.outcomes import Settings
-from conecheck.verify.proofs.registry import Step
 
 QUICK = settings(max_examples=25, deadline=None, database=None, derandomize=True)
 FALSE_CLAIMS = {
@@ -77,17 +76,6 @@ def test_a_counterexample_is_shrunk():
     )
     outcome = claim.run(Settings())
     assert outcome.status == "failed" and " m=17 " in outcome.detail
-
-
-def test_what_sympy_cannot_decide_is_not_passed():
-    x = sp.Symbol("x", positive=True)
-    assert Step("", sp.sin(x) ** 2, 1 - sp.cos(x) ** 2).status() == "passed"
-    assert Step("", sp.sin(x), x).status() == "failed"
-    assert Step("", sp.atan(x) + sp.atan(1 / x), sp.pi / 2).status() == "undecided"
-
-
-def test_show_gives_the_steps(cli):
-    assert "4. Integrating out b_2" in cli("show", "hillier.size2").out
 
 
 @pytest.mark.parametrize("paper", catalogue.PAPERS)

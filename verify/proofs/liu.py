@@ -1,55 +1,57 @@
 """Liu's Lemma 2.2, and the continuity of l_1."""
 
-import sympy as sp
-from sympy import sqrt
+from sympy import sqrt, symbols
 
-from conecheck.derivations.language.distributions import norm_cdf, norm_isf, norm_sf
-from conecheck.derivations.language.nodes import Piecewise
+from conecheck.derivations.language.distributions import norm_cdf
+from conecheck.derivations.language.nodes import Named
+from conecheck.derivations.language.vectors import entry
 from conecheck.derivations.liu import regions
-from conecheck.verify.proofs.registry import Step, Steps, named, plain, proof
+from conecheck.derivations.liu.regions import alpha, c_s, d, s, u, z_alpha
+from conecheck.verify.proofs.notation import stated, value_at
+from conecheck.verify.proofs.registry import proof
+from conecheck.verify.proofs.steps import Setting, Step, Steps
 
-z, g = sp.symbols("z g", positive=True)
-s = sp.Symbol("s", negative=True)
+v1, v2 = symbols("v1 v2")
+SETTING = Setting(positive=(-s,), point={"s": -2, "alpha": 0.1})
 
 
-@proof("liu:proof-lemma", "liu.coordinates liu.in_l liu.rejects_lr")
+@proof("liu:proof-lemma", "liu.coordinates liu.in_l liu.rejects_lr", SETTING)
 def lemma() -> Steps:
     """Lemma 2.2: in both coordinate systems, L_s is the likelihood ratio test's region."""
-    v1, v2 = sp.symbols("v1 v2", real=True)
-    r = s / sqrt(1 + s**2)
-    slope, u1, first, u2, second = plain(named(regions.coordinates.expr, v1=v1, v2=v2, r=r)).args
-    yield Step("h_1'h_2 = s/sqrt(1 + s^2) gives back s", slope, s)
-    for i, u, v, other in ((1, u1, first, v2), (2, u2, second, v1)):
+    given = {"v1": v1, "v2": v2, "r": s / sqrt(1 + s**2)}
+    named = regions.coordinates.expr.atoms(Named)
+    where = {old: given[old.symbol.name] for old in named if old.symbol.name in given}
+    slope, u1, first, u2, second = (entry(stated(regions.coordinates), i) for i in range(1, 6))
+    yield Step(
+        "The coordinates are (s, u1, v1, u2, v2). The correlation r = h_1'h_2 gives back s",
+        slope,
+        s,
+        where=where,
+    )
+    for i, across, along, other in ((1, u1, first, v2), (2, u2, second, v1)):
         yield Step(
-            f"(u_{i} + s v_{i})/sqrt(1 + s^2) is h_{3 - i}'y",
-            plain(regions.other, u=u, v=v, s=s),
+            f"In system {i}, L_s bounds v{i} = h_{i}'y and this, which is h_{3 - i}'y",
+            regions.other.args[1].xreplace({u: across, regions.v: along}),
             other,
+            where=where,
         )
 
 
-@proof("liu:proof-continuity", "liu.l1 liu.l2 liu.p")
+@proof("liu:proof-continuity", "liu.l1 liu.l2 liu.p", SETTING.also(z_alpha, sqrt(1 + s**2) - s))
 def continuity() -> Steps:
     """For s < 0, l_1 is continuous at both vertices."""
-    alpha, d = norm_sf(z), sp.Symbol("d")
-    c = regions.vertex(s, z)
-
-    def level(edge: sp.Expr) -> sp.Expr:
-        """Phi of an edge."""
-        sign, quantile = edge.as_coeff_Mul()
-        chance = quantile.args[0] if isinstance(quantile, norm_isf) else norm_sf(quantile)
-        return plain(chance if sign < 0 else 1 - chance, alpha=alpha, s=s)
-
-    for side, outer, piece in ((-1, regions.l1_left, 2), (1, regions.l1_right, 3)):
-        slack = plain(named(regions.P(s, alpha, side * c).definition(), z_alpha=z).args[piece][0])
-        yield Step(f"P_s is alpha at {side:+d} c_s", slack, plain(alpha))
-        middle: Piecewise = regions.l1_middle(side * c, d).definition()
-        (on_left, _), (on_right, _) = middle.args
-        inner = on_right if side > 0 else on_left
+    for side, vertex, level in (
+        ("left", -c_s, alpha + d * alpha),
+        ("right", c_s, 1 - alpha + d * alpha),
+    ):
         yield Step(
-            f"Phi(l_1) has one value from both sides of {side:+d} c_s",
-            level(outer(alpha, d)),
-            level(inner),
+            f"At the {side} vertex, the outer piece of P_s is alpha",
+            value_at(stated(regions.p), u, vertex),
+            alpha,
         )
-    yield Step(
-        "That value is 1 - (1 - d) alpha on the right", level(inner), plain(norm_cdf(z) + d * alpha)
-    )
+        yield Step(
+            "So the outer piece of l_1 has this probability below it",
+            norm_cdf(value_at(stated(regions.l1), u, vertex)),
+            level,
+        )
+        yield Step("And so has the middle piece", norm_cdf(regions.l1_middle(vertex, d)), level)

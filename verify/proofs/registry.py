@@ -1,76 +1,111 @@
-"""A proof is a list of equalities. It passes only if SymPy reduces each to 0 = 0."""
+"""A proof is a list of steps. It is whole only if SymPy proves every one."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
 
 import sympy as sp
 
+from conecheck.derivations import catalogue
 from conecheck.derivations.catalogue import PAPERS
-from conecheck.derivations.language import distributions, nodes, printing
+from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.wording import plural
 from conecheck.verify.outcomes import Check, Outcome, Settings
+from conecheck.verify.proofs.notation import Stated, stated
+from conecheck.verify.proofs.steps import Setting, Step, Steps
 
 
 @dataclass(frozen=True)
-class Step:
-    text: str
-    left: sp.Expr
-    right: sp.Expr
+class Refutation:
+    """The step that fails for an erratum's verbatim form, with its two sides at a point."""
 
-    def status(self) -> str:
-        """Passed if the sides are shown equal, failed if a number tells them apart."""
-        gap = (self.left - self.right).doit()
-        if gap == 0 or sp.simplify(gap) == 0 or sp.simplify(sp.expand(sp.powdenest(gap))) == 0:
-            return "passed"
-        symbols = sorted(gap.free_symbols, key=str)
-        point = {s: k + 2 if s.is_integer else sp.Rational(1, k + 3) for k, s in enumerate(symbols)}
-        sample = gap.subs(point).evalf(20)
-        return "failed" if sample.is_Number and abs(sample) > 1e-12 else "undecided"
-
-
-Steps = Iterator[Step]
+    formula: str
+    erratum: int
+    reason: str
+    step: int | None
+    values: tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Proof:
+    """One that is `partial` has steps that are marked as assumed, and is not counted as a proof."""
+
     id: str
     statement: str
     about: tuple[str, ...]
-    steps: Callable[[], Steps]
+    write: Callable[[], Steps]
+    setting: Setting
+    partial: bool
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return [
+            replace(step, setting=self.setting) if step.setting == Setting() else step
+            for step in self.write()
+        ]
+
+    def steps_with(self, formula: Formula, expr: sp.Expr) -> dict[int, Step]:
+        """The steps that hold the formula, by number, with another expression in its place."""
+        change = {stated(formula): Stated(formula.id, expr)}
+        found = {}
+        for number, step in enumerate(self.steps, start=1):
+            left, right = (sp.S(side).xreplace(change) for side in (step.left, step.right))
+            if sp.Tuple(step.left, step.right).has(*change):
+                found[number] = replace(step, left=left, right=right)
+        return found
+
+    @cached_property
+    def refutations(self) -> list[Refutation]:
+        """One for each erratum of the formulas that it derives."""
+        found = []
+        for formula in map(catalogue.find, self.about):
+            for count, erratum in enumerate(formula.errata, start=1):
+                if steps := self.steps_with(formula, erratum.verbatim):
+                    number = next((n for n, step in steps.items() if step.is_refuted()), None)
+                    values = steps[number].values if number else ()
+                    found.append(Refutation(formula.id, count, erratum.reason, number, values))
+        return found
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        """Its detail does not repeat the statement."""
+        numbered = list(enumerate(self.steps, start=1))
+        for number, step in numbered:
+            if step.status == "failed":
+                return Outcome("failed", f"Step {number} is false: {step.text}.")
+        if unnoticed := [found for found in self.refutations if found.step is None]:
+            return Outcome("failed", f"It holds in spite of an erratum: {unnoticed[0].reason}")
+        assumed = {number: step for number, step in numbered if step.status == "assumed"}
+        detail = f"Shown in {plural(len(numbered), 'step')}."
+        if assumed:
+            detail = (
+                f"Proved: {plural(len(numbered) - len(assumed), 'step')} of {len(numbered)}. "
+                f"Assumed, and checked numerically: step {' and step '.join(map(str, assumed))}."
+            )
+        for found in self.refutations:
+            detail += f" With erratum {found.erratum} left in, step {found.step} fails."
+        is_expected = all(self.partial and step.assumed for step in assumed.values())
+        return Outcome("passed" if is_expected else "undecided", detail)
 
     def run(self, settings: Settings) -> Outcome:
-        steps = list(self.steps())
-        for step in steps:
-            if (status := step.status()) != "passed":
-                return Outcome(status, f"{self.statement} Not shown: {step.text}")
-        return Outcome("passed", f"{self.statement} Shown in {plural(len(steps), 'step')}.")
-
-    def lines(self) -> list[str]:
-        found = [self.statement]
-        for number, step in enumerate(self.steps(), start=1):
-            left, right = (printing.text(sp.S(side)) for side in (step.left, step.right))
-            found += [
-                f"  {number}. {step.text} [{step.status()}]",
-                f"       {left}",
-                f"     = {right}",
-            ]
-        return found
+        return Outcome(self.outcome.status, f"{self.statement} {self.outcome.detail}")
 
     @property
     def check(self) -> Check:
-        return Check(self.id, "proof", self.about, self.run)
+        return Check(self.id, "partial proof" if self.partial else "proof", self.about, self.run)
 
 
 _PROOFS: list[Proof] = []
 
 
-def proof(id: str, about: str) -> Callable[[Callable[[], Steps]], Proof]:
-    def declare(steps: Callable[[], Steps]) -> Proof:
-        _PROOFS.append(
-            Proof(id, " ".join((steps.__doc__ or id).split()), tuple(about.split()), steps)
-        )
+def proof(
+    id: str, about: str, setting: Setting, *, partial: bool = False
+) -> Callable[[Callable[[], Steps]], Proof]:
+    def declare(write: Callable[[], Steps]) -> Proof:
+        statement = " ".join((write.__doc__ or id).split())
+        _PROOFS.append(Proof(id, statement, tuple(about.split()), write, setting, partial))
         return _PROOFS[-1]
 
     return declare
@@ -82,29 +117,3 @@ def proofs() -> list[Proof]:
         if not PAPERS[paper].file and find_spec(f"{__package__}.{paper}"):
             import_module(f"{__package__}.{paper}")
     return _PROOFS
-
-
-def plain(expr: sp.Expr, **values: sp.Expr) -> sp.Expr:
-    """An expression with its names and definitions written out, and these values put in."""
-    whole = nodes.unfold(expr).xreplace({sp.Symbol(name): sp.S(x) for name, x in values.items()})
-    whole = whole.replace(
-        nodes.positive_part, lambda x: x if sp.factor(x).is_nonnegative else nodes.positive_part(x)
-    )
-    return whole.replace(distributions.norm_sf, lambda x: (1 - sp.erf(x / sp.sqrt(2))) / 2)
-
-
-def named(expr: sp.Expr, **values: sp.Expr) -> sp.Expr:
-    """An expression with other values for some of the quantities that it names."""
-    return expr.xreplace(
-        {n: values[n.symbol.name] for n in expr.atoms(nodes.Named) if n.symbol.name in values}
-    )
-
-
-def euler(a: sp.Expr, b: sp.Expr) -> tuple[sp.Expr, Step]:
-    """The integral of w^(a - 1) (1 - w)^(b - 1) over (0, 1), and the step that shows it."""
-    x, p, q = sp.symbols("x p q", positive=True)
-    value = sp.gamma(p) * sp.gamma(q) / sp.gamma(p + q)
-    integral = sp.Integral(x ** (p - 1) * (1 + x) ** (-p - q), (x, 0, sp.oo))
-    return value.subs({p: a, q: b}), Step(
-        "Euler's beta integral, with w = x/(1 + x)", integral, value
-    )
