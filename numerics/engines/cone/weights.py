@@ -37,8 +37,8 @@ RESCUE_UP_TO = 10  # The largest matrix that the fast path redoes in balls when 
 STRUCTURE_FROM = 8  # Below this size the general route is as quick as any.
 GUARD_BITS = 28
 OFFER = (
-    "For a seeded estimate with its standard error, use `--simulate DRAWS`, "
-    "or the formula's `simulate` method in Python"
+    "For a seeded estimate with its standard error, use `--simulate DRAWS` with eval, test, power "
+    "or samplesize, or the formula's `simulate` method in Python"
 )
 
 Route = Callable[[bool], np.ndarray]
