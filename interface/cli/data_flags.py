@@ -33,7 +33,7 @@ def joined(separator: str) -> type[argparse.Action]:
     return Joined
 
 
-def keep_case(parser: Parser) -> None:
+def labels_and_layout(parser: Parser) -> None:
     add = parser.add_argument_group("labels, missing values and layout").add_argument
     add("--keep-case", action="store_true", help="groups a and A, or 1.1 and 1.10, are different")
     add("--missing", action=joined(","), metavar="CODES", help="as in 999,NA or, by column, y=999")

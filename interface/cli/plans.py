@@ -5,7 +5,7 @@ from typing import Any
 
 from conecheck.cli import pictures
 from conecheck.cli.common import Output, file_options
-from conecheck.cli.data_flags import covariance, joined, keep_case, keywords, kinds
+from conecheck.cli.data_flags import covariance, joined, keywords, kinds, labels_and_layout
 from conecheck.cli.parser import Parser, command, reading
 from conecheck.derivations.language.errors import InputError
 
@@ -38,7 +38,7 @@ def _studies(commands: Any, name: str, purpose: str, own_flag: str) -> None:
     add("data", nargs="?", metavar="FILE", help="or a pilot design, with --model and --constraints")
     add("--model", help='as in "~ a + b"')
     add("--constraints", action=joined(";"), help='as in "a > 0; b > 0"')
-    keep_case(parser)
+    labels_and_layout(parser)
 
     parser = study("mean", "A mean vector; n counts rows", "--theta 0.5,0.3 --V0 [[1,0.5],[0.5,1]]")
     parser.add_argument("--theta", required=True, metavar="X,Y", help="the mean of one row")

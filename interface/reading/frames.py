@@ -65,14 +65,20 @@ def _has_row_names(sheet: Sheet, header: Row, first: list[Row]) -> bool:
     )
 
 
+def _has_any(sheet: Sheet, names: Collection[str]) -> bool:
+    """Whether one of the names stands where a header may, perhaps within a comment."""
+    head = sheet.rows[: sheets.HEAD]
+    plain = [row for row in head if not row.is_comment][: sheets.HEADER_WITHIN]
+    cells = (cell for row in (*plain, *(x for x in head if x.is_comment)) for cell in row.cells)
+    words = (word for cell in cells for word in (cell, *re.split(r"[#%,;|\s]", cell)))
+    return any(match(word, names) for word in words)
+
+
 def _header(sheet: Sheet, names: Collection[str]) -> tuple[Row, list[Row]]:
-    cells = (cell for row in sheet.rows[: sheets.HEAD] for cell in row.cells)
-    if not any(
-        match(word, names) for cell in cells for word in (cell, *re.split(r"[#%,;\s]", cell))
-    ):
-        names = ()
+    names = names if _has_any(sheet, names) else ()
     header, below = sheets.find_header(sheet, sheet.rows, names)
-    if sheets.are_numbers(header.cells) and not set(names) & set(header.cells):
+    has_corner = not header.cells[0] and any(row.cells[0].isalpha() for row in below[:3])
+    if sheets.are_numbers(header.cells) and not (has_corner or set(names) & set(header.cells)):
         raise InputError(
             f"{sheet.name} has no header row to name its columns; "
             "if its first numbers name groups, list them in --wide"
@@ -161,7 +167,7 @@ class Table(ABC):
                 continue
             if codes := self.habits.missing.of_column(name):
                 frame.isetitem(at, masked(frame.iloc[:, at], codes, spellings.get(name, {})))
-            elif self.is_file and not match(name, wanted.groups):
+            if self.is_file and not match(name, wanted.groups):
                 self.notes += [
                     f"{self.name}, column {name}: {code} is far from the other values, and is used "
                     f"as a number; if it marks a missing one, give --missing {code}"
@@ -177,7 +183,7 @@ class Typed(Table):
         self.frame, self.habits, self.notes = frame, habits, []
         self.name, self.is_file = name or "the data frame", name is not None
         self.headings = [str(heading) for heading in frame.columns]
-        self.first = [str(cell) for row in frame[:1].to_numpy() for cell in row]
+        self.first = [str(cell) for row in frame.iloc[:1].to_numpy() for cell in row]
 
     def _columns(self, wanted: Wanted) -> pd.DataFrame:
         return self.frame

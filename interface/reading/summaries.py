@@ -5,12 +5,13 @@ sufficient: any rows that have them give the same results as the rows that were 
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from conecheck.derivations.language.errors import InputError, shorten
+from conecheck.derivations.language.errors import InputError, shorten, unknown
 from conecheck.inference.models.columns import MAX_ROWS, Origin, place
 from conecheck.inference.models.names import fold, means_missing
 from conecheck.inference.models.variables import Variable
@@ -19,23 +20,11 @@ from conecheck.reading.missing import is_coded
 from conecheck.reading.numbers import Style, evidence, is_numeral
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
+from conecheck.reading.statistics import SIZE, SPREADS, Heading, pair_in
 
 MAX_LINES = 2000
-# What a heading may call each statistic. The standard error comes first, for its "of the mean".
-WORDS = {
-    "se": r"(standard|std?\.?)[ _.]?err(or)?\.?( of( the)? mean)?|s\.?e\.?(m\.?)?",
-    "sd": r"(standard|std?\.?)[ _.]?dev(iation)?\.?|s\.?d\.?|std|^s$",
-    "variance": r"variance|^var$",
-    "mean": r"mean|average|avg|x̄|^m(?=$| ?[(±])",
-    "n": r"n|nobs|sample[ _.]size|^(count|size)$",
-}
-SPREADS = {"sd": "standard deviations", "se": "standard errors", "variance": "variances"}
-FIGURE = r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?"
-SIZE = re.compile(r"[\s,;]*[(\[]?\b[nN] ?= ?(\d+(?:[,.]\d+)*)[)\]]?")
-PAIR = re.compile(
-    rf"({FIGURE}) ?(?:(?:±|\+/?[-−]) ?({FIGURE})|\( ?±? ?({FIGURE}) ?\))"
-    r"(?: ?\((\d+)\))? ?(?:[*†‡]+|[a-h]{1,3})?"
-)
+MARGIN = re.compile(r"(grand |sub)?totals?|overall|all( \w+)?|pooled|combined", re.I)
+P_VALUE = re.compile(r"p([- ]?value)?\W*", re.I)
 DEFAULT_GROUP = "group"
 
 
@@ -43,31 +32,9 @@ def lacks_rows(method: str) -> InputError:
     return InputError(f"the data are a summary, but the observations are needed for {method}")
 
 
-@dataclass(frozen=True)
-class Heading:
-    """The statistics that a heading names, and its other words, which say what was measured."""
-
-    text: str
-    statistics: frozenset[str]
-    subject: str
-
-    @classmethod
-    def of(cls, text: str) -> "Heading":
-        rest, found = SIZE.sub("", text), set()
-        for statistic, words in WORDS.items():
-            rest, count = re.subn(rf"(?i)(?<![^\W_])(?:{words})(?![^\W_])", " ", rest)
-            found |= {statistic} if count else set()
-        rest = re.sub(r"\(.*?\)|\[.*?\]", " ", rest)
-        return cls(text, frozenset(found), fold(re.sub(r"\W|\bof\b", " ", rest)))
-
-
 def is_headed_as_one(table: Table) -> bool:
     named = {statistic for text in table.headings for statistic in Heading.of(text).statistics}
     return {"mean", "n"} <= named and bool(named & {*SPREADS})
-
-
-def _pair(cell: str) -> re.Match[str] | None:
-    return PAIR.fullmatch(SIZE.sub("", cell))
 
 
 class _Summary:
@@ -82,7 +49,7 @@ class _Summary:
         return self.cells.iloc[:, at].tolist()
 
     def has_pairs(self, at: int) -> bool:
-        return any(map(_pair, self.texts(at)))
+        return any(map(pair_in, self.texts(at)))
 
     def means(self, response: str) -> int | None:
         """The column of the response's means or, if none is named for it, the only such column."""
@@ -134,10 +101,10 @@ class _Summary:
         if len(said) != 1:
             raise InputError(
                 f"{self.table.name}, column {heading.text}: the second number of "
-                f"{next(filter(_pair, self.texts(at)))!r} may be an sd or an se; "
+                f"{next(filter(pair_in, self.texts(at)))!r} may be an sd or an se; "
                 "say which in the heading or else with --spread"
             )
-        pairs = [(cell, _pair(cell)) for cell in self.texts(at)]
+        pairs = [(cell, pair_in(cell)) for cell in self.texts(at)]
         means = [pair[1] if pair else SIZE.sub("", cell) for cell, pair in pairs]
         return said.pop(), means, [pair[2] or pair[3] if pair else "" for _, pair in pairs]
 
@@ -145,13 +112,33 @@ class _Summary:
         """From the cell of the mean, from a column, or from a label such as "low (n = 12)"."""
         column, found = self.beside(means, "n"), []
         for where, row in zip(self.places, self.cells.to_numpy(), strict=True):
-            pair, own = _pair(row[means]), SIZE.search(row[means])
-            labels = (SIZE.search(cell) for cell in row if not _pair(cell))
+            pair, own = pair_in(row[means]), SIZE.search(row[means])
+            labels = (SIZE.search(cell) for cell in row if not pair_in(cell))
             said = [pair and pair[4], own and own[1], column is not None and row[column]]
             if not (size := next(filter(None, [*said, *(x[1] for x in labels if x)]), None)):
                 raise InputError(f"{where}: a summary needs the size of each group, as a column n")
             found.append(size)
         return found
+
+    def _skip(self, lines: np.ndarray, what: str) -> None:
+        self.table.notes += [
+            f"{x}: taken as {what}, and skipped" for x in compress(self.places, lines)
+        ]
+        self.cells, self.places = self.cells[~lines], list(compress(self.places, ~lines))
+
+    def _labelled(self, pattern: re.Pattern[str]) -> np.ndarray:
+        found = self.cells.map(lambda cell: bool(pattern.fullmatch(SIZE.sub("", cell))))
+        return found.any(axis=1).to_numpy()
+
+    def skip_margins(self, means: int) -> None:
+        """A total is told from a group of that name by its size, and a p-value by having none."""
+        if self.has_pairs(means):
+            is_single = np.array([not pair_in(cell) for cell in self.texts(means)])
+            self._skip(self._labelled(P_VALUE) & is_single, "a p-value")
+        margins = self._labelled(MARGIN)
+        n = np.array([float(re.sub(r"\.0+$|\D", "", size) or 0) for size in self.sizes(means)])
+        if margins.any() and n[margins].max() == n[~margins].sum():
+            self._skip(margins, "a total")
 
     def numbers(self, what: str, texts: list[str], style: Style, codes: list[str]) -> np.ndarray:
         values, marks = [], evidence(texts)
@@ -207,9 +194,13 @@ class _Summary:
         absent = [name for name in names if place(name, headings, self.table.name) is None]
         at = self._group_column() if len(absent) == 1 else None
         if at is not None and (not headings[at] or absent == [DEFAULT_GROUP]):
-            headings[at] = absent[0]
+            headings[at] = absent.pop()
+        if lacking := set(absent) - set(wanted.optional):
+            raise unknown(f"column of {self.table.name}:", min(lacking), self.table.headings)
         cells = [tuple(SIZE.sub("", cell) for cell in row) for row in self.cells.to_numpy()]
-        rows = [Row(i, row, row) for i, row in enumerate([(*headings, "end"), *cells])]
+        # A last column keeps each row whole, whatever blanks it ends in.
+        lines = [(*headings, "(end)"), *((*row, "0") for row in cells)]
+        rows = [Row(i, line, line) for i, line in enumerate(lines)]
         sheet = Sheet(self.table.name, rows, self.table.habits.options, self.table.delimiter)
         frame = Text(sheet, names, self.table.habits).columns(wanted)
         self.table.notes += sheet.notes
@@ -223,7 +214,7 @@ def _is_likely(table: Table, response: str) -> bool:
     at = place(response, table.headings, table.name)
     if at is None or "mean" in Heading.of(response).statistics:
         return True
-    return at < len(table.first) and bool(_pair(table.first[at]))
+    return at < len(table.first) and bool(pair_in(table.first[at]))
 
 
 def _found(table: Table, response: str) -> tuple[_Summary, int] | None:
@@ -238,7 +229,8 @@ def _found(table: Table, response: str) -> tuple[_Summary, int] | None:
     is_turned = not down.named & {"n", *SPREADS} and (
         turned.named or any(map(SIZE.search, table.headings))
     )
-    for summary in (turned, down) if is_turned else (down,):
+    is_column = place(response, table.headings, table.name) is not None
+    for summary in (turned, down) if is_turned and not is_column else (down,):
         if (at := summary.means(response)) is not None and summary.is_one(at):
             return summary, at
     return None
@@ -284,6 +276,7 @@ def rows(
         return None
     if response.expr is not None:
         raise lacks_rows(f"the response {response.name}")
+    summary.skip_margins(at)
     kind, means, sd, n = summary.statistics(at, spread)
     frame = summary.regressors(others)
     origin = replace(Origin.of(frame), layout="summary")

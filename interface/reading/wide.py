@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from conecheck.reading.numbers import is_numeral
 
 # The headings of a column that only names the rows.
 ROW_NAME = re.compile(
-    r"|#|(\w+[ _.])?(id|no|nr)\.?|index|row|obs\w*|rep(licate)?|run|case|unnamed: 0"
+    r"#|(\w+[ _.])?(id|no|nr)\.?|index|row|obs\w*|rep(licate)?|run|case|unnamed: 0"
     r"|subj(ect)?|participant|patient|animal|mouse|rat|sample",
     re.I,
 )
@@ -34,17 +35,23 @@ def chosen(given: Any) -> list[str]:
     return names
 
 
-def _groups(table: Table) -> list[str]:
-    """The columns of numbers, or none if another column looks like the groups of a long table."""
-    found = []
+def _numbers_rows(heading: str, cells: list[str]) -> bool:
+    """The heading alone does not tell, since `case` and `patient` may also be groups."""
+    rises = all(map(str.isdecimal, cells)) and all(int(a) < int(b) for a, b in pairwise(cells))
+    return not heading or (rises and bool(ROW_NAME.fullmatch(heading)))
+
+
+def _survey(table: Table) -> tuple[list[str], bool]:
+    """The columns of numbers, and whether another one looks like the groups of a long table."""
+    found, is_long = [], False
     for heading, (_, column) in zip(table.headings, table.cells().items(), strict=True):
         codes = table.habits.missing.of_column(heading)
         cells = [cell for cell in column[:1000] if not means_missing(cell) and cell not in codes]
-        if 2 * sum(map(is_numeral, cells)) > len(cells) and not ROW_NAME.fullmatch(heading):
+        if 2 * sum(map(is_numeral, cells)) <= len(cells):
+            is_long |= 1 < len(set(cells)) < len(cells)
+        elif not _numbers_rows(heading, cells):
             found.append(heading)
-        elif len(set(cells)) < len(cells):
-            return []
-    return found
+    return found, is_long
 
 
 def _check_no_summary(table: Table, groups: list[str]) -> None:
@@ -79,9 +86,12 @@ def stacked(
                 'with wide, the model has new names for the values and groups, as in "y ~ group"'
             )
         return None
-    groups = listed or (_groups(table) if names == absent else [])
+    groups, is_long = (listed, False) if listed else _survey(table)
     if len(groups) < 2:
         return None
+    if not listed and (is_long or names != absent):
+        error = unknown(f"column of {table.name}:", absent[0], table.headings)
+        raise InputError(f"{error} (if each group has a column, list them in --wide)")
     _check_no_summary(table, [] if listed else groups)
     others = [name for name in wanted.names or () if name not in absent]
     frame = table.columns(replace(wanted, names=[*groups, *others]))

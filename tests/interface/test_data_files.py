@@ -98,6 +98,8 @@ class TestMissing:
     def test_nines_far_from_the_rest_get_a_note(self, write):
         path = write(self.EXTRA.to_csv(index=False))
         assert "give --missing 999" in test.regression(path, "y ~ dose", "mid == low").notes[-1]
+        notes = test.regression(path, "y ~ dose", "mid == low", missing=-9).notes
+        assert "give --missing 999" in notes[-1]
 
     def test_a_test_with_no_model(self):
         result = test.mean({"a": [1, 2, -9, 0.5]}, V=[[1]], missing=-9)
@@ -129,6 +131,12 @@ class TestWide:
         model = "y ~ dose + age"
         assert f_bar(data, model, wide=LEVELS) == f_bar(long, model).expected
 
+    def test_a_group_may_be_called_as_row_numbers_are(self, plain):
+        data = self.WIDE.rename(columns={"low": "case"}).assign(rat=range(6), study="A")
+        assert f_bar(data, order="case < mid < high") == plain
+        with pytest.raises(conecheck.InputError, match="list them in --wide"):
+            f_bar(data.assign(sex=["f", "m"] * 3))
+
     def test_numbers_as_headings(self, write, plain):
         path = write(self.WIDE.set_axis([0, 10, 50], axis=1).to_csv(index=False))
         assert f_bar(path, order="0 < 10 < 50", wide="0,10,50") == plain
@@ -156,6 +164,7 @@ class TestSummaries:
         [
             printed("dose,mean,sd,n", "{dose},{mean},{std},{count}"),
             printed("Dose,N,Mean,Std. Error of Mean", "{dose},{count},{mean},{sem}"),
+            printed("dose mean sd n", "{dose} {mean} {std} {count}"),
             printed("dose,n,M,variance", "{dose},{count},{mean},{var}"),
             printed("dose,z_mean,z_sd,y_mean,y_sd,n", "{dose},1,2,{mean},{std},{count}"),
             printed("dose,n,Mean ± SD", "{dose},{count},{mean} ± {std}"),
@@ -165,7 +174,7 @@ class TestSummaries:
             across(printed(";Mean;SD;n", "{dose};{mean};{std};{count}")),
             across(printed("Item;Age (SD);y (SD)", "{dose} (n={count});40 (3);{mean} ({std})")),
         ],
-        ids=range(10),
+        ids=range(11),
     )
     def test_as_papers_print_them(self, write, plain, text):
         assert f_bar(write(text)) == plain
@@ -209,6 +218,20 @@ class TestSummaries:
             for data in (ROWS, SUMMARY.reset_index(), TestWide.WIDE)
         ]
         assert [x.p_value for x in found[1:]] == pytest.approx([found[0].p_value] * 2)
+
+    def test_totals_and_p_values_are_no_groups(self, write, plain):
+        text = printed("dose;y, mean (SD)", "{dose} (n={count});{mean} ({std})")
+        assert f_bar(write(across(text + "Overall (N=15);5 (1)\np-value;0.03\n"))) == plain
+        assert f_bar(write(text.replace("high", "all")), order="low < mid < all") == plain
+
+    def test_doses_across_under_a_blank_corner(self, write, plain):
+        text = across(printed(";n;Mean;SD", "{dose};{count};{mean};{std}"))
+        path = write(text.replace("low;mid;high", "0;10;50"))
+        assert f_bar(path, "y ~ factor(dose)", "0 < 10 < 50") == plain
+
+    def test_levels_that_look_like_statistics(self):
+        data = ROWS.assign(dose=np.array(["S", "M", "N"])[CODES]).rename(columns={"y": "avg"})
+        assert test.regression(data, "avg ~ dose", "S == M").rows == 15
 
     def test_the_kind_of_spread_is_never_guessed(self, write, plain):
         path = write(printed("dose,n,y", "{dose},{count},{mean} ± {sem}"))

@@ -5,17 +5,17 @@ from typing import Any
 
 from conecheck.cli import pictures
 from conecheck.cli.common import Output
-from conecheck.cli.data_flags import keep_case, keywords
+from conecheck.cli.data_flags import keywords, labels_and_layout
 from conecheck.cli.parser import Parser, command, reading
 
 
 def on_file(group: Any, name: str, summary: str, example: str, model: str | None) -> Parser:
     parser = command(group, name, run, summary, f"test {name} {example}")
-    parser.add_argument("data", metavar="FILE", help="CSV, TSV or xlsx; - for standard input")
+    parser.add_argument("data", metavar="FILE", help="CSV, xlsx, SPSS, ...; - for standard input")
     if model:
         parser.add_argument("--model", required=True, help=f'as in "{model}"')
     reading(parser)
-    keep_case(parser)
+    labels_and_layout(parser)
     return parser
 
 
