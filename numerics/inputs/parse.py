@@ -133,7 +133,7 @@ class _Reader:
     def __init__(self, source: str, names: Mapping[str, sp.Expr], calculus: bool) -> None:
         self.source = source
         self.calculus = calculus
-        self.names = dict(names)
+        self.names = {"lambda_" if name == "lambda" else name: x for name, x in names.items()}
 
     def read(self, node: ast.expr, depth: int = 0) -> sp.Expr:
         if depth > MAX_DEPTH:

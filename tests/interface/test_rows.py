@@ -243,6 +243,7 @@ def test_a_table_is_refused_for_its_true_cause(cli, write, content, phrase):
     [
         ("# scale: 100\nx printed\n0.5 50.0\n", "x"),
         ("x printed\n0.5 0.500\nSource: a book of 1970\n", "x"),
+        ("lambda,printed\n1,2.00\n", "2*lambda"),
         ("# x printed\n0.5 0.500\n", "x"),
         ("x;Pi;printed\n2;0,25;0,500\n", "x*pi"),
         (r"\begin{tabular}{rr} x & printed \\ 1 & \textminus 1.00 \end{tabular}", "-x"),

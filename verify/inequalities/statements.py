@@ -94,7 +94,7 @@ def _spelt(given: Any) -> str:
 
 
 def _parsed(text: str, names: Mapping[str, sp.Expr]) -> sp.Expr:
-    return parse.expression(text, {re.sub("^lambda$", "lambda_", k): x for k, x in names.items()})
+    return parse.expression(text, names)
 
 
 def _arguments(node: sp.Basic) -> Iterator[tuple[sp.Basic, Domain | None]]:
