@@ -179,10 +179,12 @@ class TestSummaries:
     def test_as_papers_print_them(self, write, plain, text):
         assert f_bar(write(text)) == plain
 
-    @pytest.mark.parametrize("variances", [False, True])
-    def test_every_result_is_that_of_the_rows(self, variances):
-        found = test.order(SUMMARY.reset_index(), "mean ~ dose", ORDER, variances=variances)
-        expected = test.order(ROWS, "y ~ dose", ORDER, variances=variances)
+    @pytest.mark.parametrize(
+        ("order", "variances"), [("low < (mid, high)", False), ("low < mid", True)]
+    )
+    def test_every_result_is_that_of_the_rows(self, order, variances):
+        found = test.order(SUMMARY.reset_index(), "mean ~ dose", order, variances=variances)
+        expected = test.order(ROWS, "y ~ dose", order, variances=variances)
         assert [(t.statistic, t.p_value) for t in found] == [
             pytest.approx((t.statistic, t.p_value)) for t in expected
         ]
