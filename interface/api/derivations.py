@@ -111,13 +111,14 @@ def derivations_of(formula: Formula) -> Derivations:
 
 
 def _derivation(proof: Proof) -> Derivation:
+    letters = sp.Tuple(*((step.left, step.right) for step in proof.steps)).atoms(sp.Symbol)
     return Derivation(
         id=proof.id,
         statement=proof.statement,
         proved=proof.outcome.status == "passed" and all(s.status == "proved" for s in proof.steps),
         summary=proof.outcome.detail,
         steps=list(_shown(proof)),
-        positive=_texts(proof.setting.positive),
+        positive=_texts(x for x in proof.setting.positive if x.free_symbols <= letters),
         errata=[_refutation(found) for found in proof.refutations if found.step],
     )
 
@@ -196,4 +197,4 @@ def _depth(operator: re.Match[str]) -> tuple[int, bool]:
 
 def _escaped(text: str) -> str:
     """For Markdown."""
-    return re.sub(r"([_*|\[\]~])", r"\\\1", text).replace("<", "&lt;")
+    return re.sub(r"([_*|~])", r"\\\1", text).replace("<", "&lt;")

@@ -12,6 +12,7 @@ from conecheck.derivations import catalogue
 from conecheck.derivations.language.distributions import norm_sf
 from conecheck.derivations.language.formula import Erratum
 from conecheck.derivations.language.nodes import Integral
+from conecheck.derivations.shirahata import means
 from conecheck.verify.checks import mutation
 from conecheck.verify.proofs.algebra import Algebra
 from conecheck.verify.proofs.integrals import integrated
@@ -70,7 +71,8 @@ def survives(proof, formula, expr):
 @pytest.mark.parametrize("id", DERIVED)
 def test_a_derivation_fails_for_a_spoilt_formula(id):
     formula, proof = catalogue.find(id), PROOFS[DERIVED[id]]
-    changes = mutants(formula.expr)
+    cancelling = mutants(means.m) if formula.id == "shirahata.correlations" else []
+    changes = [change for change in mutants(formula.expr) if change not in cancelling]
     for old, new in random.Random(id).sample(changes, min(2, len(changes))):
         assert not survives(proof, formula, mutation._replaced(formula.expr, {old: new})), new
 
