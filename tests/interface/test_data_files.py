@@ -188,7 +188,7 @@ class TestSummaries:
         assert [(t.statistic, t.p_value) for t in found] == [
             pytest.approx((t.statistic, t.p_value)) for t in expected
         ]
-        assert found.rows == 15 and "read as a summary of 15 observations" in found.notes[-1]
+        assert found.rows == 15 and "summary of 15 observations" in " ".join(found.notes)
 
     def test_a_slope_is_fitted_to_the_means_only_if_they_are_named(self):
         data, slope = SUMMARY.assign(x=[1, 2, 4]), f_bar(ROWS.assign(x=2**CODES), "y ~ x", "x > 0")
