@@ -28,7 +28,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Check:
-    """`kind` is "proof", "oracle", "property" or "mutation". It bears on the formulas `about`."""
+    """`kind` is "proof", "oracle", "property", "box" or "mutation". It bears on the formulas
+    `about`."""
 
     id: str
     kind: str

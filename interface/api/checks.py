@@ -16,6 +16,7 @@ from conecheck.verify.outcomes import Settings
 
 STATUSES = ("passed", "finding", "undecided", "failed")
 HEADINGS = {
+    "proven": "Claims of the papers that are proven over a box",
     "measured": "Claims of the papers with no threshold (measured, not judged)",
     "finding": "Claims of the papers that are false (these do not fail the run)",
     "undecided": "Undecided",
@@ -70,6 +71,8 @@ class Verification:
 
 
 def _section(check: CheckResult) -> str:
+    if check.kind == "box" and check.passed:
+        return "proven"
     measured = (found.id for paper in PAPERS for found in measurements(paper))
     return "measured" if check.passed and check.id in measured else check.status
 

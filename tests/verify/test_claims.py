@@ -10,9 +10,10 @@ from scipy import optimize, stats
 
 import conecheck
 from conecheck.verify.claims import dufour
+from conecheck.verify.claims.covering import Covered
 from conecheck.verify.claims.quantities import Quantity, apart, closed, exactly, rate
 from conecheck.verify.claims.requirements import require_at_most, require_equal
-from conecheck.verify.claims.searching import Claim
+from conecheck.verify.claims.searching import Claim, Climb
 from conecheck.verify.outcomes import Settings
 
 
@@ -63,6 +64,32 @@ def test_a_witness_must_be_clear():
 
     assert outcome(sides, witness={"n": 1}).status == "finding"
     assert outcome(sides, witness={"n": 5}).status == "failed"
+
+
+def test_a_climb_reaches_a_breach_that_the_drawn_points_miss():
+    def sides(n):
+        return exactly(1), exactly(1 + abs(n - 4.37) - 0.01)
+
+    climbing = Climb(lambda point, share: {"n": 9 * share}, lambda n: -abs(n - 4.37), 1, 40)
+    assert outcome(sides, loose=False).status == "passed"
+    assert outcome(sides, loose=False, climbing=climbing).status == "failed"
+
+
+@pytest.mark.parametrize(
+    ("inequality", "status"),
+    [("x^2 < 5", "passed"), ("x^2 < 3.999", "failed"), ("sqrt(x - 1) < 5", "undecided")],
+)
+def test_a_claim_over_a_box_passes_only_if_it_is_proven(inequality, status):
+    found = Covered("x:y", "So.", inequality, {"x": (0, 2)}, ()).run(Settings())
+    assert found.status == status and "for x in [0, 2]" in found.detail
+
+
+def test_the_search_of_a_users_null_is_steered():
+    def test(mean, rng):
+        return rng.random(5000) < 0.07 / (1 + abs(mean - 7137) / 1000) ** 0.5
+
+    found = conecheck.check_size(test, st.integers(-(10**5), 10**5), 0.05, draws=5000)
+    assert not found and abs(found.point - 7137) < 1000
 
 
 @pytest.mark.parametrize("found", [0.9, 1.1, np.nan])

@@ -8,7 +8,7 @@ from scipy import stats
 
 from conecheck.derivations.language.domains import Integer
 from conecheck.verify.claims.quantities import value
-from conecheck.verify.claims.registry import SEEDS, claim
+from conecheck.verify.claims.registry import SEEDS, claim, covered
 from conecheck.verify.claims.requirements import (
     require_at_most,
     require_equal,
@@ -119,3 +119,18 @@ def bartholomew(k: int, df: float, alpha: float) -> None:
     require_equal(blocks, critical, "the value with a block of one group")
     bound = value("kodde_palm.critical", df=k - 1, **level)
     require_at_most(value("bartholomew.critical", k=k, **level), bound, "Bartholomew's value")
+
+
+covered(
+    "classics:nested-proven",
+    "With three doses, Williams' statistic has a lighter tail than Dunnett's.",
+    "williams.pvalue(3, 20, t) < dunnett.pvalue(3, 20, t)",
+    t=(1.5, 3),
+)
+covered(
+    "classics:bartholomew-proven",
+    "Bartholomew's critical value is below Kodde and Palm's bound.",
+    "bartholomew.critical(k, alpha) < kodde_palm.critical(k - 1, alpha)",
+    k=range(3, 7),
+    alpha=(0.01, 0.1),
+)

@@ -7,7 +7,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from conecheck.verify.claims.quantities import value
-from conecheck.verify.claims.registry import SEEDS, claim, merged, thousandths
+from conecheck.verify.claims.registry import SEEDS, claim, covered, merged, thousandths
 from conecheck.verify.claims.requirements import require, require_at_most, require_equal
 from conecheck.verify.sampling.strategies import correlation_matrices, points
 
@@ -122,3 +122,11 @@ def beats_follmann(theta: np.ndarray, **test: Any) -> None:
         value(id, theta=np.abs(theta), **test) for id in ("cone.power", "follmann.power")
     )
     require_at_most(follmann, ratio, "Follmann's power, against the likelihood ratio's,")
+
+
+covered(
+    "csw:follmann-half-proven",
+    "Follmann's power is below 1/2 where the entries of theta sum to 0.",
+    "follmann.power([[1, 0.5], [0.5, 1]], [t, -t], 0.05) < 1/2",
+    t=(0.1, 1),
+)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from conecheck.derivations.language.distributions import f_isf, f_sf
 from conecheck.verify.claims.quantities import closed, exactly, value
-from conecheck.verify.claims.registry import SEEDS, claim, thousandths
+from conecheck.verify.claims.registry import SEEDS, claim, covered, thousandths
 from conecheck.verify.claims.requirements import (
     require,
     require_at_least,
@@ -200,3 +200,12 @@ def concavity_liberal(n: int, alpha: float) -> None:
     concave = error + (np.linalg.eigvalsh(estimates).clip(0) ** 2).sum(axis=1)
     null = error + cross**2 + first.clip(0) ** 2 + second.clip(0) ** 2
     require_liberal(null / concave - 1, n, 6, 1, 0, alpha)
+
+
+covered(
+    "dufour:bounds-in-order-proven",
+    "The liberal bound Q' is below the conservative bound Q.",
+    "dufour.liberal(n, 5, 3, 1, alpha) < dufour.conservative(n, 5, 3, alpha)",
+    n=range(10, 16),
+    alpha=(0.01, 0.1),
+)

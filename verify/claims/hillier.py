@@ -10,7 +10,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from conecheck.verify.claims.quantities import Quantity, value
-from conecheck.verify.claims.registry import claim, measurement, merged, thousandths
+from conecheck.verify.claims.registry import claim, covered, measurement, merged, thousandths
 from conecheck.verify.claims.requirements import require_at_most, require_equal
 from conecheck.verify.sampling.strategies import points
 
@@ -176,3 +176,30 @@ def directed_power_falls(theta: float, share: float, **rest: Any) -> None:
         value("hillier.directed_power", theta=t, **rest) for t in (theta, share * theta)
     )
     require_at_most(wide, narrow, "the power at the wider angle")
+
+
+covered(
+    "hillier:beats-f-proven",
+    "Section 4.4: at the cone's edge, the likelihood ratio test is more powerful than F.",
+    "hillier.power2(rho, 10, 0.05, lam, 0) > hillier.f_power(2, 10, 0.05, lam)",
+    rho=(-0.5, 0.9),
+    lam=(1, 2),
+)
+covered(
+    "hillier:power-bounded-proven",
+    "At the cone's edge, its power is below that of the t test in the true direction.",
+    "hillier.power2(rho, 10, 0.05, 2, 0) < hillier.directed_power(2, 10, 0.05, 2, 0)",
+    rho=(-0.9, 0.7),
+)
+covered(
+    "hillier:power-rises-proven",
+    "A step of 1 in lam raises the power.",
+    "hillier.power2(0.5, 10, 0.05, lam, 0) < hillier.power2(0.5, 10, 0.05, lam + 1, 0)",
+    lam=(0, 2),
+)
+covered(
+    "hillier:critical-falls-proven",
+    "A step of Table 1's, 0.2 in rho, lowers the critical value.",
+    "hillier.critical2(rho + 0.2, 10, 0.05) < hillier.critical2(rho, 10, 0.05)",
+    rho=(-0.9, 0.7),
+)

@@ -3,18 +3,20 @@
 from itertools import pairwise, permutations
 from typing import Any
 
+import hypothesis
 import numpy as np
 from hypothesis import strategies as st
 
 from conecheck.numerics.floats import values
 from conecheck.verify.claims.quantities import exactly, value
-from conecheck.verify.claims.registry import SEEDS, claim, merged, thousandths
+from conecheck.verify.claims.registry import SEEDS, claim, covered, merged, thousandths
 from conecheck.verify.claims.requirements import (
     require,
     require_at_most,
     require_equal,
     require_rate_at_most,
 )
+from conecheck.verify.claims.searching import Climb
 from conecheck.verify.sampling.strategies import correlation_matrices, points
 
 DRAWS = 100_000
@@ -31,10 +33,33 @@ DISTANCES = st.one_of(st.just(0), thousandths(0, 0.5), thousandths(0, 6))
 NULL = st.builds(_null_point, points("liu.power"), DISTANCES, DISTANCES, st.sampled_from([1, -1]))
 
 
-@claim("liu:size", NULL, POWERS, examples=12)
-def size(d: float, **test: Any) -> None:
+def _elsewhere_in_the_null(point: dict[str, Any], first: float, second: float) -> dict[str, Any]:
+    """Squaring the shares puts more of the points near the null's boundary."""
+    return _null_point(point, 6 * first**2, 6 * second**2, -1 if point["theta2"] < 0 else 1)
+
+
+def size_over_alpha(**test: Any) -> float:
+    return value("liu.power", **test) / test["alpha"]
+
+
+@claim(
+    "liu:size",
+    NULL,
+    POWERS,
+    examples=12,
+    climbing=Climb(_elsewhere_in_the_null, size_over_alpha, 2, 15),
+)
+def size(**test: Any) -> None:
     """Theorem 2.1: phi_d rejects with probability at most alpha over the whole null."""
-    require_at_most(value("liu.power", d=d, **test) / test["alpha"], 1, "the size over alpha")
+    require_at_most(size_over_alpha(**test), 1, "the size over alpha")
+
+
+covered(
+    "liu:lrt-size-proven",
+    "On the null's boundary, the likelihood ratio test rejects less often than alpha.",
+    "liu.power_lr(-2, 0.1, theta1, 0) < 0.1",
+    theta1=(-6, 6),
+)
 
 
 @claim("liu:size-attained", points("liu.power"), POWERS, examples=6)
@@ -88,6 +113,7 @@ def size_any_k(R: np.ndarray, means: np.ndarray, d: float, alpha: float, seed: i
     """Theorem 3.1: phi_g rejects with probability at most alpha over the whole null."""
     z = np.random.default_rng(seed).multivariate_normal(means, R, DRAWS).T
     rejected = values("liu.rejects_g", z=tuple(z), r=tuple(R.diagonal(1)), d=d, alpha=alpha)
+    hypothesis.target(float(rejected.mean()) / alpha)
     require_rate_at_most(rejected, alpha, "the rate of rejection")
 
 

@@ -1,5 +1,6 @@
 """How claims are declared, and those of each paper."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
@@ -15,6 +16,7 @@ from conecheck.derivations.catalogue import PAPERS, formulas
 from conecheck.derivations.language.domains import Domain
 from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.derivations.language.formula import Formula
+from conecheck.verify.claims.covering import Covered
 from conecheck.verify.claims.searching import Claim, Measurement
 from conecheck.verify.outcomes import Settings
 from conecheck.verify.sampling import points, strategies
@@ -93,7 +95,7 @@ def _only(names: set[str], point: points.Point) -> points.Point:
     return {name: value for name, value in point.items() if name in names}
 
 
-DECLARED: list[Declaration | Measurement] = []
+DECLARED: list[Declaration | Measurement | Covered] = []
 
 
 @overload
@@ -183,15 +185,21 @@ def measurement(id: str, about: str) -> Callable[[Callable[[], str]], Measuremen
     return declare
 
 
+def covered(id: str, statement: str, inequality: str, **over: tuple[float, float] | range) -> None:
+    """Declare a claim that is to be proven over a box."""
+    about = tuple(dict.fromkeys(re.findall(r"[a-z]\w*\.\w+", inequality)))
+    DECLARED.append(Covered(id, statement, inequality, over, about))
+
+
 @cache
-def _bundled(paper: str) -> list[Claim | Measurement]:
+def _bundled(paper: str) -> list[Claim | Measurement | Covered]:
     if find_spec(f"{__package__}.{paper}"):
         import_module(f"{__package__}.{paper}")
     own = [found for found in DECLARED if found.id.startswith(f"{paper}:")]
     return [x.completed(paper, formulas()) if isinstance(x, Declaration) else x for x in own]
 
 
-def claims(paper: str) -> list[Claim | Measurement]:
+def claims(paper: str) -> list[Claim | Measurement | Covered]:
     if PAPERS[paper].file:
         return [found for found in PAPERS[paper].declared if isinstance(found, Claim)]
     return _bundled(paper)

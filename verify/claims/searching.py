@@ -17,6 +17,7 @@ from conecheck.verify.claims.requirements import Counterexample, require
 from conecheck.verify.outcomes import Check, Outcome, Settings
 from conecheck.verify.sampling import points
 from conecheck.verify.sampling.search import seeded_search
+from conecheck.verify.sampling.steering import Shares, climb
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,31 @@ class Breach:
 
 
 @dataclass(frozen=True)
+class Climb:
+    """A search from each drawn point toward the worst one near it.
+
+    `place(point, *shares)` moves the point, by shares from 0 to 1. `score` takes what the claim
+    takes, and is greatest where the claim is nearest to failing.
+    """
+
+    place: Callable[..., points.Point]
+    score: Callable[..., float]
+    dimension: int
+    examples: int
+
+    def worst(self, start: points.Point, settings: Settings, seed: int) -> tuple[points.Point, int]:
+        """The worst point, and how many were tried."""
+        tried = []
+
+        def score(shares: Shares) -> float:
+            tried.append(point := self.place(start, *shares))
+            return self.score(**point)
+
+        examples = min(self.examples, settings.scaled(self.examples))
+        return self.place(start, *climb(score, self.dimension, examples, seed)), len(tried)
+
+
+@dataclass(frozen=True)
 class Claim:
     """A statement about every input that the strategy draws.
 
@@ -60,6 +86,7 @@ class Claim:
     examples: int = Settings.examples
     loose: bool = False
     witness: Mapping[str, Any] | None = None
+    climbing: Climb | None = None
 
     def breach(self, point: Mapping[str, Any]) -> Breach | None:
         try:
@@ -86,12 +113,11 @@ class Claim:
 
     def search(self, settings: Settings) -> tuple[int, list[Breach]]:
         """How many inputs were tried, and the breaches. A theorem's last is its simplest."""
-        tried, breaches = 0, []
+        drawn, breaches = [], []
 
         def holds(point: points.Point) -> None:
-            nonlocal tried
             found = self.breach(point)
-            tried += 1
+            drawn.append(point)
             if found:
                 breaches.append(found)
                 # Shrinking would lead a loose claim to the very edge of where it is false.
@@ -102,6 +128,12 @@ class Claim:
             suppress(Counterexample),
         ):
             configured(hypothesis.given(self.strategy)(holds))()
+        tried = len(drawn)
+        for seed, point in enumerate(drawn, start=settings.seed):
+            if self.climbing and not breaches:
+                worst, count = self.climbing.worst(point, settings, seed)
+                tried += count
+                breaches += filter(None, [self.breach(worst)])
         return tried, breaches
 
     def run(self, settings: Settings) -> Outcome:

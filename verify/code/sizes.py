@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Generic, TypeVar
 
-import hypothesis
 import numpy as np
 from hypothesis import strategies as st
 from numpy.typing import ArrayLike
@@ -13,10 +12,12 @@ from scipy.stats import beta, binom
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.verify.code.records import Record, same
-from conecheck.verify.sampling.search import seeded_search
+from conecheck.verify.sampling.steering import explore
 
 FALSE_ALARM = 1e-4
 MAX_POINTS = 10_000
+EXPLORED = 4  # So many points of a strategy are tried for each one that is kept.
+LEAST_DRAWS = 50
 Point = TypeVar("Point")
 Test = Callable[[Point, np.random.Generator], ArrayLike]
 
@@ -89,13 +90,32 @@ class SizeCheck(Record, Generic[Point]):
         )
 
 
+def _steered(
+    test: Test[Point], null: st.SearchStrategy[Point], count: int, draws: int, seed: int
+) -> list[Point]:
+    """The points that were rejected most, in a search that is steered toward such points."""
+    scored: list[tuple[float, Point]] = []
+
+    def rate(point: Point) -> float:
+        # With the same random numbers at every point, a small step shows its own effect.
+        rejected, total = _rejections(test, point, draws, np.random.default_rng([seed, 1]))
+        scored.append((rejected / total, point))
+        return rejected / total
+
+    explore(null, rate, EXPLORED * count, seed)
+    return [point for _, point in sorted(scored, key=lambda pair: -pair[0])[:count]]
+
+
 def _candidates(
-    null: st.SearchStrategy[Point] | Iterable[Point], count: int, seed: int
+    test: Test[Point],
+    null: st.SearchStrategy[Point] | Iterable[Point],
+    count: int,
+    draws: int,
+    seed: int,
 ) -> list[Point]:
     found: list[Point] = []
     if isinstance(null, st.SearchStrategy):
-        with seeded_search(seed, count) as configured:
-            configured(hypothesis.given(null)(lambda point: found.append(point)))()
+        found = _steered(test, null, count, max(draws // count, LEAST_DRAWS), seed)
     elif isinstance(null, Iterable) and not isinstance(null, str | dict):
         found = list(islice(null, MAX_POINTS + 1))
     if not 1 <= len(found) <= MAX_POINTS:
@@ -131,7 +151,8 @@ def check_size(
 ) -> SizeCheck[Point]:
     """Search the null hypothesis for a point at which your test rejects more often than alpha.
 
-    Each round shares `draws` samples among the points, and keeps the half that were rejected most.
+    A strategy is first searched, steered toward the points that are rejected most. Then each
+    round shares `draws` samples among the points, and keeps the half that were rejected most.
     The last point is judged on fresh samples, so that the search cannot bias the verdict.
 
     Parameters
@@ -144,7 +165,7 @@ def check_size(
     alpha : float
         The level that the test claims.
     points : int, default 32
-        How many points to draw, if `null` is a strategy.
+        How many points to keep, if `null` is a strategy. Four times as many are tried.
     draws : int, default 20000
         The samples for each round, and for the verdict.
     seed : int, default 0
@@ -170,13 +191,15 @@ def check_size(
         raise InputError(
             f"check_size needs 0 < alpha < 1, draws >= 100 and 1 <= points <= {MAX_POINTS}"
         )
-    candidates, rng = _candidates(null, points, seed), np.random.default_rng(seed)
+    candidates, rng = _candidates(test, null, points, draws, seed), np.random.default_rng(seed)
     rejected, drawn = [0] * len(candidates), [0] * len(candidates)
     left = list(range(len(candidates)))
     beaten: list[int] = []
     while len(left) > 1:
         for i in left:
-            count, total = _rejections(test, candidates[i], max(draws // len(left), 50), rng)
+            count, total = _rejections(
+                test, candidates[i], max(draws // len(left), LEAST_DRAWS), rng
+            )
             rejected[i] += count
             drawn[i] += total
         left.sort(key=lambda i: rejected[i] / drawn[i], reverse=True)

@@ -18,7 +18,7 @@ from conecheck.verify.inequalities.pieces import Box, Piece
 from conecheck.verify.inequalities.readings import Reading, is_clear, judge, roughly
 from conecheck.verify.inequalities.statements import Statement
 
-LEAST_BITS, MOST_BITS = 32, 4096
+SPARE_BITS, MOST_BITS = 24, 4096
 MOST_TIES = 4  # After so many centres in a row with equal sides, a piece is given up.
 OUTSIDE_DEPTH = (
     4  # A piece that seems to be outside a domain is cut so often before it is given up.
@@ -120,9 +120,9 @@ class Cover:
         for name in piece.wide:
             if self.ranges[name].is_whole or not piece.box[name].is_finite:
                 return self._cut(piece, {name: 1}, INFINITE)
-        bits = LEAST_BITS + 16 * math.ceil((piece.lost_bits + piece.depth / len(piece.wide)) / 16)
+        bits = SPARE_BITS + piece.lost_bits + piece.depth / len(piece.wide)
         try:
-            finding = examine(self.statement, piece.box, min(max(bits, 48), MOST_BITS))
+            finding = examine(self.statement, piece.box, min(16 * math.ceil(bits / 16), MOST_BITS))
         except NotOnBoxes as trouble:
             return self._give_up(piece, str(trouble))
         except (InputError, Unsettled) as trouble:

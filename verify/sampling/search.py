@@ -10,14 +10,11 @@ from hypothesis import configuration
 
 
 @contextmanager
-def seeded_search(
-    seed: int, examples: int, steered: bool = False
-) -> Iterator[Callable[[Any], Any]]:
+def seeded_search(seed: int, examples: int) -> Iterator[Callable[[Any], Any]]:
     """A decorator for a seeded, quiet search that keeps its caches out of the user's folder.
 
-    One that is `steered` climbs toward what its test gives to `hypothesis.target`.
+    It climbs toward whatever its test gives to `hypothesis.target`.
     """
-    last_phase = hypothesis.Phase.target if steered else hypothesis.Phase.shrink
     before = getattr(configuration, "__hypothesis_home_directory", None)
     with tempfile.TemporaryDirectory() as folder:
         configuration.set_hypothesis_home_dir(folder)
@@ -26,7 +23,7 @@ def seeded_search(
             database=None,
             deadline=None,
             derandomize=False,
-            phases=[hypothesis.Phase.generate, last_phase],
+            phases=[hypothesis.Phase.generate, hypothesis.Phase.target, hypothesis.Phase.shrink],
             report_multiple_bugs=False,
             suppress_health_check=list(hypothesis.HealthCheck),
             verbosity=hypothesis.Verbosity.quiet,

@@ -3,18 +3,46 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import product
+from typing import TypeVar
 
 import hypothesis
 import numpy as np
 from hypothesis import strategies as st
+from hypothesis.errors import UnsatisfiedAssumption
 
 from conecheck.verify.sampling.search import seeded_search
 
+Point = TypeVar("Point")
 Shares = tuple[float, ...]
 SMALLEST_STEP = 1e-10
 
 # Hypothesis draws evenly only from a short range of whole numbers.
 SHARES = st.builds(lambda a, b: (100 * a + b) / 10_000, st.integers(0, 99), st.integers(0, 100))
+
+
+class _Carried(BaseException):
+    """It takes an error past Hypothesis, which would try to shrink and repeat it."""
+
+
+def explore(
+    points: st.SearchStrategy[Point], score: Callable[[Point], float], examples: int, seed: int
+) -> None:
+    """Score so many points, which Hypothesis draws with the score as its target."""
+
+    def targeted(point: Point) -> None:
+        try:
+            found = score(point)
+        except UnsatisfiedAssumption:
+            raise
+        except Exception as error:
+            raise _Carried(error) from None
+        hypothesis.target(min(max(found, -1e300), 1e300))
+
+    try:
+        with seeded_search(seed, examples) as configured:
+            configured(hypothesis.given(points)(targeted))()
+    except _Carried as carried:
+        raise carried.args[0] from None
 
 
 def climb(score: Callable[[Shares], float], dimension: int, examples: int, seed: int) -> Shares:
@@ -30,17 +58,13 @@ def climb(score: Callable[[Shares], float], dimension: int, examples: int, seed:
             scores[key] = score(key)
         return scores[key]
 
-    def targeted(shares: Shares) -> None:
-        hypothesis.target(min(max(tried(shares), -1e300), 1e300))
-
     tried([0.5] * dimension)
     if not dimension:
         return ()
     corners = list(product((0.0, 1.0), repeat=dimension))
     for at in np.random.default_rng(seed).permutation(len(corners))[: max(examples // 5, 2)]:
         tried(corners[at])
-    with seeded_search(seed, -(-examples // 2), steered=True) as configured:
-        configured(hypothesis.given(st.tuples(*[SHARES] * dimension))(targeted))()
+    explore(st.tuples(*[SHARES] * dimension), tried, -(-examples // 2), seed)
 
     best, step = max(scores, key=scores.__getitem__), 1 / 8
     while len(scores) < examples and step > SMALLEST_STEP and scores[best] > -math.inf:
