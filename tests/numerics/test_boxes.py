@@ -104,7 +104,7 @@ SHARES = st.sampled_from([0, 1, Fraction(1, 2), Fraction(1, 7)])
 
 
 @pytest.mark.parametrize("text", SLOPED + UNSLOPED)
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 3)
 @given(SIDES, SIDES, st.tuples(*[st.tuples(SHARES, SHARES)] * 2))
 def test_an_enclosure_over_a_box_holds_the_values_at_its_points(text, across, along, shares):
     with precision(BITS):

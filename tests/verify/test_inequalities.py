@@ -119,6 +119,15 @@ def test_what_is_left_is_named(text, over, place):
     assert any(float(box["x"][0]) <= place <= float(box["x"][1]) for box in found.remaining)
 
 
+def test_a_doubt_at_one_end_leaves_only_that_end():
+    (left,) = prove("exp(x) > 1", {"x": conecheck.declare.Real(0, 1)}).remaining
+    assert 0 == left["x"][0] < float(left["x"][1]) < 1e-9
+
+
+def test_a_margin_beyond_float64_still_counts():
+    assert "held at 1 point" in search("x < 10^600", {}, set={"x": 1}).detail
+
+
 def test_a_search_reports_the_points_outside_a_domain():
     found = search(SIZE, {"rho": (0, 2)}, set={"f": 3.2})
     assert found.status == "passed" and "violates -1 < rho < 1" in found.notes[0]

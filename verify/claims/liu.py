@@ -112,7 +112,12 @@ def _chained_nulls(draw: st.DrawFn) -> dict[str, Any]:
 def size_any_k(R: np.ndarray, means: np.ndarray, d: float, alpha: float, seed: int) -> None:
     """Theorem 3.1: phi_g rejects with probability at most alpha over the whole null."""
     z = np.random.default_rng(seed).multivariate_normal(means, R, DRAWS).T
-    rejected = values("liu.rejects_g", z=tuple(z), r=tuple(R.diagonal(1)), d=d, alpha=alpha)
+    r, test = tuple(R.diagonal(1)), {"d": d, "alpha": alpha}
+    # Every pair of neighbours must reject. One pair rules out most draws, at a part of the cost.
+    i = min(int(np.abs(means).argmin()), len(r) - 1)
+    rejected = values("liu.rejects_g", z=tuple(z[i : i + 2]), r=r[i : i + 1], **test) == 1
+    if rejected.any():
+        rejected[rejected] = values("liu.rejects_g", z=tuple(z[:, rejected]), r=r, **test) == 1
     hypothesis.target(float(rejected.mean()) / alpha)
     require_rate_at_most(rejected, alpha, "the rate of rejection")
 

@@ -89,8 +89,10 @@ class Cover:
         elif reading.verdict == "holds":
             self.notes.update(reading.sides[0].notes)
             self._prove(piece)
-        else:
+        elif piece.box == piece.region:
             self._give_up(piece, EQUAL)
+        else:  # The doubt is at one corner, and most of the region may yet be proven.
+            self._refine(replace(piece, box=piece.region), {}, None)
 
     def _refine(self, piece: Piece, spreads: dict[str, float], trouble: Exception | None) -> None:
         """Look at the centre of a piece that is not proven, and cut the piece if that may help."""

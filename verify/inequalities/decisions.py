@@ -154,7 +154,9 @@ def _covered(cover: Cover) -> ClaimResult:
         for box in pieces.joined((box for box, _ in left), statement.ranges)
     ]
     percent = min(math.floor(1000 * cover.share + 1e-6), 999) / 10
-    lines = [f"It is proven on {percent:g}% of the box. What is left:"]
+    is_finite = all(side.is_finite for box, _ in left for side in box.values())
+    extent = f"{percent:g}% of the box" if is_finite else plural(cover.pieces, "piece")
+    lines = [f"It is proven on {extent}. What is left:"]
     lines += [f"  {_described(statement, box)}" for box in parts[:SHOWN_PARTS]]
     if len(parts) > SHOWN_PARTS:
         lines.append(f"  and {plural(len(parts) - SHOWN_PARTS, 'smaller part')}")

@@ -32,7 +32,9 @@ def spell(x: End) -> str:
     if isinstance(x, float):
         return str(x)
     decimal = rounded(x, 60)
-    return f"{decimal:g}" if decimal == x else str(x)
+    if decimal != x:
+        return str(x)
+    return f"{decimal if abs(x) < 10**20 else decimal.normalize(Context(60)):g}"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The search for a point at which a claim fails, and the shrinking of one that is found."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -52,8 +53,10 @@ class Search:
         reading = self._judge(point)
         if rough is not None and rough[0] > 0 and reading.verdict == "unknown":
             self.suspects.append(reading)
-        sides = reading.sides
-        return float(self.statement.excess(sides[0].value - sides[1].value)) if sides else -math.inf
+        if reading.sides is None:
+            return -math.inf
+        left, right = (side.value for side in reading.sides)
+        return max(float(self.statement.excess(left - right)), -sys.float_info.max)
 
     def _score(self, shares: Sequence[float]) -> float:
         ranges = self.statement.ranges
