@@ -4,7 +4,7 @@ Each variable is computed here, from a whitelist. formulaic only codes the facto
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -134,7 +134,7 @@ def _regressor(
     return _reordered(factor, variable) if variable.levels else factor
 
 
-def _check_margins(model: Model, factors: Collection[str]) -> None:
+def _margin_notes(model: Model, factors: Collection[str]) -> Iterator[str]:
     """In a:x + g:x, R takes a:x to hold x, and so gives the first level of g no slope."""
     terms = [{f.expr for f in term.factors} for term in model.terms]
     for at, term in enumerate(terms):
@@ -143,9 +143,9 @@ def _check_margins(model: Model, factors: Collection[str]) -> None:
             beyond = [earlier - rest for earlier in terms[:at] if rest and rest <= earlier]
             if beyond and not any(extra.issubset(factors) for extra in beyond):
                 factor, margin = (show(":".join(sorted(x)), model.variables) for x in ({key}, rest))
-                raise InputError(
-                    f"in {factor}:{margin}, R would leave out the first level of {factor}, and "
-                    f"other programs would not; to have every level, add the term {margin}"
+                yield (
+                    f"In {factor}:{margin}, every level of {factor} has a slope. R would give its "
+                    f"first level none, unless the model had the term {margin}."
                 )
 
 
@@ -196,7 +196,7 @@ def design(data: Any, model: Model, also: tuple[str, ...] = ()) -> Design:
     bases = {key: values.pop(key) for key, v in model.variables.items() if v.is_polynomial}
     counts = {key: float(len(found)) for key, found in labels.items()}
     _check_size(model, counts | {key: basis.shape[1] for key, basis in bases.items()}, len(frame))
-    _check_margins(model, labels)
+    notes += _margin_notes(model, labels)
     values |= {key: bases.pop(key)[:, 0] for key in list(bases) if bases[key].shape[1] == 1}
     if model.nests and not labels:
         notes.append("In a model, a/b stands for a + a:b. A ratio is written I(a/b).")

@@ -173,19 +173,15 @@ def _terms(node: Any) -> set[str]:
     }
 
 
-def _check_crossing(node: ASTNode, removes: bool) -> None:
-    """R and other programs differ on a crossing with 1 or with nothing. (1 + a)*b is safe, unless
-    the model also `removes` terms."""
+def _crosses_one(node: ASTNode, removes: bool) -> bool:
+    """R and formulaic differ on a crossing with 1 or with nothing. (1 + a)*b is safe, unless the
+    model also `removes` terms."""
     symbol = node.operator.symbol
     if symbol not in ("*", ":", "/", "in", "^", "**"):
-        return
+        return False
     sides = [_terms(side) for side in (node.args[:1] if symbol in ("^", "**") else node.args)]
     has_one = any("1" in side for side in sides) and (removes or symbol in (":", "in"))
-    if has_one or not (sides[0] - {"1"} and sides[-1]):
-        raise InputError(
-            "the model crosses a term with 1, or with terms that cancel; "
-            "write out the terms that you mean, as in b + a:b"
-        )
+    return has_one or not (sides[0] - {"1"} and sides[-1])
 
 
 def _idle(node: ASTNode, has_intercept: bool) -> list[str]:
@@ -225,7 +221,12 @@ def _right_side(right: str) -> tuple[list[Term], list[str]]:
     waiting: list[Any] = [parser.get_ast(f"~ {right}")]
     while waiting:
         if isinstance(node := waiting.pop(), ASTNode):
-            _check_crossing(node, removes=bool({"-", "+-", "-+", "0"} & set(right.split())))
+            if _crosses_one(node, removes=bool({"-", "+-", "-+", "0"} & set(right.split()))):
+                written = " + ".join(str(term).removeprefix("1:") for term in terms)
+                notes.append(
+                    "The model crosses a term with 1, or with terms that cancel, where R may drop "
+                    f"terms. It is read as {written or 0}."
+                )
             notes += _idle(node, has_intercept="1" in map(str, terms))
             waiting += node.args
     return terms, notes

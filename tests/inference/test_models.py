@@ -97,9 +97,6 @@ def test_pi_is_the_constant_where_no_column_has_its_name(write):
         ("y ~ a*-b", "not an operator"),
         ("y ~ a + (b - 1)", "remove the intercept"),
         ("y ~ a + C(mg, Sum)", "takes no options"),
-        ("y ~ (1 + a):b", "crosses a term with 1"),
-        ("y ~ (arm - arm)*a", "terms that cancel"),
-        ("y ~ a:b + arm:b", "R would leave out the first level of arm"),
         ("y ~ I(2*poly(a, 2))", "a term by itself"),
         ("y ~ poly(a, b)", "poly takes one variable"),
         ("y ~ poly(mg, 3)", "less than the 3 different values"),
@@ -112,6 +109,20 @@ def test_pi_is_the_constant_where_no_column_has_its_name(write):
 def test_a_part_of_a_model_that_would_vanish_is_refused(model, phrase):
     with pytest.raises(conecheck.InputError, match=phrase):
         test.regression(DATA, model, "a > 0")
+
+
+@pytest.mark.parametrize(
+    ("model", "columns", "note"),
+    [
+        ("(1 + a):b", 2, "It is read as 1 + pre + b + a:b."),
+        ("(arm - arm)*a", 1, "It is read as 1 + pre + a."),
+        ("a:b + arm:b", 3, "every level of arm has a slope"),
+    ],
+)
+def test_a_model_that_r_reads_otherwise_gets_a_note(model, columns, note):
+    result = test.regression(DATA, f"y ~ pre + {model}", "pre > 0")
+    assert len(result.estimates) == 2 + columns
+    assert any(note in text for text in result.notes)
 
 
 @pytest.mark.parametrize(
