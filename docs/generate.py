@@ -7,7 +7,7 @@ import conecheck
 from conecheck.api import listing
 from conecheck.api.errata import collect
 from conecheck.derivations import catalogue
-from conecheck.numerics.export.targets import targets_of
+from conecheck.numerics.export.targets import obstacle, targets_of
 
 DOCS = Path(__file__).parent
 GENERATED = "<!-- Written by docs/generate.py. -->"
@@ -23,13 +23,15 @@ def catalogue_page():
     yield f"{GENERATED}\n# The formulas\n"
     yield (
         "`conecheck show ID` prints a formula with its domain, corrections, proofs and an example\n"
-        "call. Every formula exports to LaTeX; the last column lists its code targets."
+        "call. Every formula exports to LaTeX; the last column lists its code targets, or\n"
+        "says why it has none."
     )
     for name, paper in catalogue.PAPERS.items():
         yield f"\n## {name}\n\n{paper.reference}.\n"
         yield "| formula | value | source | code |\n| --- | --- | --- | --- |"
         for f in catalogue.formulas_of(name).values():
             call, code = f"`{f.id}({', '.join(f.names)})`", " ".join(targets_of(f)[:-1])
+            code = code or prose(f"none: {obstacle(f, 'c')}")
             yield f"| {call} | {prose(f.title)} | {prose(f.citation)} | {code} |"
         yield from parameter_rows(catalogue.formulas_of(name).values())
 

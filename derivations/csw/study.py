@@ -1,6 +1,6 @@
 """The design of the power study: its correlation matrices, mean vectors and angles."""
 
-from sympy import Abs, Dummy, Eq, Expr, Max, Min, acos, oo, pi, sqrt, symbols
+from sympy import Abs, Dummy, Eq, Expr, Max, Min, acos, oo, pi, sign, sqrt, symbols
 
 from conecheck.derivations.csw import NOTATION
 from conecheck.derivations.csw.cone import EXAMPLE, MEANS
@@ -123,12 +123,15 @@ scale = Formula(
 )
 
 cosine = dot(x, times(K, y)) / sqrt(quadratic(x, K) * quadratic(y, K))
+in_degrees = 180 / pi * acos(Max(Min(cosine, 1, evaluate=False), -1, evaluate=False))
 
 angle = Formula(
     id="csw.angle",
     title="The angle in degrees between x and y, in the inner product x'V^-1 y",
     citation="CSW, Section 1",
-    expr=180 / pi * acos(Max(Min(cosine, 1, evaluate=False), -1, evaluate=False)),
+    expr=in_degrees,
+    # Rounding cannot show that a cosine is 1 or -1, as it always is on a line.
+    fast=Piecewise((90 - 90 * sign(dot(x, y)), Eq(size(V), 1)), (in_degrees, True)),
     parameters={V: Covariance(), x: MEANS, y: MEANS},
     requires=(Condition(dot(x, x) * dot(y, y) > 0, "neither x nor y is 0"),),
     meanings={"V": "the covariance matrix of the variables"},

@@ -34,6 +34,20 @@ def falling(x: Expr, weights: Expr) -> Expr:
     )
 
 
+def is_flat(x: Expr, weights: Expr) -> Expr:
+    """Whether that fit is a constant. Rounding cannot show this from the fit itself."""
+    mean = Named("mean", dot(weights, x) / sum_of(weights))
+
+    def lead(i: Expr) -> Expr:
+        return total(lambda j: entry(weights, j) * (entry(x, j) - mean), i)
+
+    return over("max", lead, size(x) - 1) <= 0
+
+
+def unless_flat(expr: Expr, then: int) -> dict:
+    return {"expr": expr, "fast": Piecewise((then, is_flat(means, n)), (expr, True))}
+
+
 grand = Named("Xbar", dot(n, means) / sum_of(n))
 fit = Named("fit", falling(means, n))
 between = Named("SSB", total(lambda i: entry(n, i) * (entry(fit, i) - grand) ** 2, k))
@@ -44,7 +58,7 @@ f_bar = Formula(
     id="shirahata.f_bar",
     title="Bartholomew's F-bar: the mean square between the fitted means, over that within groups",
     citation="Shirahata, Table 1",
-    expr=F_bar.args[1],
+    **unless_flat(F_bar.args[1], then=0),
     **MEANS,
 )
 
@@ -53,7 +67,7 @@ f_bar_pvalue = Formula(
     title="F-bar referred to the mixture of F(j, m), as in Table 1; it is conservative, and "
     "cone.f_pvalue is exact",
     citation="Shirahata, Table 1",
-    expr=at_least(between, total(lambda j: w(j, R) * f_sf(F_bar, j, m), k - 1)),
+    **unless_flat(at_least(between, total(lambda j: w(j, R) * f_sf(F_bar, j, m), k - 1)), then=1),
     **MEANS,
 )
 
@@ -61,7 +75,7 @@ e_bar = Formula(
     id="shirahata.e_bar",
     title="Bartholomew's E-bar-squared: the share of the sum of squares that the fit explains",
     citation="Shirahata, Table 1",
-    expr=between / (between + residual + S2),
+    **unless_flat(between / (between + residual + S2), then=0),
     **MEANS,
 )
 
@@ -69,7 +83,7 @@ e_bar_pvalue = Formula(
     id="shirahata.e_bar_pvalue",
     title="The significance of E-bar-squared",
     citation="Shirahata, Table 1",
-    expr=at_least(between, size_at(between / (residual + S2), R, m)),
+    **unless_flat(at_least(between, size_at(between / (residual + S2), R, m)), then=1),
     **MEANS,
 )
 
@@ -145,6 +159,7 @@ likelihood_ratio = Formula(
     title="Twice the log likelihood ratio for falling variances",
     citation="Shirahata, Section 4, for k = 3",
     expr=ratio_of(variances),
+    fast=Piecewise((0, is_flat(variances, degrees)), (ratio_of(variances), True)),
     errata=(
         Erratum(
             verbatim=ratio_verbatim(),

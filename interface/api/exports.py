@@ -43,13 +43,16 @@ def produce(
         raise InputError("the tolerance must be between 0 and 1")
     result = Export(targets.source(chosen, to, tolerance=tolerance))
     files: dict[writing.Location, str] = {} if path is None else {path: ""}
+    has_header = to == "c" and path and Path(path).suffix.lower() in (".c", ".cc", ".cpp")
+    header_path = Path(path).with_suffix(".h") if path and has_header else None
+    said: dict[str, str] = {}
     if tests and (path is None or not re.fullmatch(r"[\w .+-]+", Path(path).name)):
         raise InputError(
             "tests go beside the code: give -o PATH, with a name of letters, digits, "
             "'.', '-' and '_'"
         )
     test_path = Path(path).with_name(f"test_{Path(path).name}") if path and tests else None
-    destinations = [file for file in (path, test_path) if file is not None]
+    destinations = [file for file in (path, header_path, test_path) if file is not None]
     writing.check_destinations(destinations, overwrite=force)
     if check or tests:
         from conecheck.verify.code import exports, harnesses
@@ -67,6 +70,8 @@ def produce(
         if path and test_path and not result.failures:
             files[test_path] = harnesses.program(to, list(searches.values()), Path(path).name)
     if path is not None and not result.failures:
+        if header_path:
+            files[header_path] = targets.header_file(chosen, said, tolerance)
         writing.write(files | {path: result.source})
         result.written = list(map(str, files))
     return result
@@ -92,7 +97,7 @@ def export(
     to : {"c", "r", "numpy", "mpmath", "latex"}
         The language.
     path : str or path, optional
-        A file to write the source to.
+        A file to write the source to. Beside NAME.c goes its header, NAME.h.
     check : bool, default False
         Whether to run the code across each formula's domain, and record its worst error in the
         header. C needs a compiler for that, and R needs Rscript.

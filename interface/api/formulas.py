@@ -17,7 +17,6 @@ from conecheck.api import describing
 from conecheck.derivations import catalogue
 from conecheck.derivations.language import formula as record
 from conecheck.derivations.language import printing
-from conecheck.derivations.language.domains import Covariance, Vector
 from conecheck.derivations.language.errors import AccuracyWarning, InputError, PrecisionError
 from conecheck.derivations.language.guards import guarded
 from conecheck.numerics import arguments, evaluate, solutions
@@ -206,7 +205,9 @@ class Formula(record.Formula):
     def vectorized(self) -> Callable[..., np.ndarray]:
         """The formula as a function in float64 that broadcasts over arrays.
 
-        It is quick, and nothing vouches for its digits.
+        It is the code that `export` writes for NumPy. It gives NaN outside the domain, and where
+        it estimates its error to be above 1e-11. A vector or a matrix is passed whole. A formula
+        that does not export is evaluated point by point, and nothing vouches for its digits.
 
         Returns
         -------
@@ -220,17 +221,9 @@ class Formula(record.Formula):
         >>> critical(k=[2, 3, 4], df=20, alpha=0.05).round(3)
         array([2.95 , 3.578, 3.958])
         """
-        whole: set[int | str] = set()
-        for position, (symbol, domain) in enumerate(self.parameters.items()):
-            if isinstance(domain, Vector | Covariance):
-                whole |= {position, symbol.name}
+        from conecheck.api.vectorizing import vectorized
 
-        def one(*args: Any, **given: Any) -> Any:
-            return evaluate.approximate(
-                self.working, arguments.bind(self, self._named(args, given))
-            )
-
-        return np.vectorize(one, otypes=[float], excluded=whole)
+        return vectorized(self, self._named)
 
     @property
     def derivations(self) -> "Derivations":

@@ -15,12 +15,13 @@ def declare(group: Any) -> None:
         run,
         "Write formulas as self-contained C, R, NumPy, mpmath or LaTeX",
         "export hillier.critical2 --to r",
+        "export cone.weights cone.pvalue --to r -o chibar.R",
         "export hillier.power2 kudo.power2 --to c -o power.c --check --tests",
     )
     add = parser.add_argument
     add("words", nargs="+", metavar="ID", help="`conecheck list` shows each formula's targets")
     add("--to", required=True, type=str.lower, choices=["c", "r", "numpy", "mpmath", "latex"])
-    add("-o", "--output", metavar="PATH", help="default: standard output")
+    add("-o", "--output", metavar="PATH", help="NAME.c also gets NAME.h; default: print")
     add("--force", action="store_true", help="overwrite an existing file")
     add("--check", action="store_true", help="run the code across its domain; record the error")
     add("--tests", action="store_true", help="also write test_PATH, with reference values")

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from conecheck.derivations.language.engines import ConeMixture, cone_weights
 from conecheck.derivations.language.nodes import Defined, Given, Integral, Named, Piecewise, Series
 
 TOLERANCE = 1e-11
@@ -10,12 +11,12 @@ NEARBY = 0.01  # A value is near a change of sign if moving one input by this sh
 
 
 def is_absolute(expr: sp.Basic) -> bool:
-    """Whether the value is a sum of multiples of series and integrals.
+    """Whether the value is a sum of multiples of series and integrals, or a cone's weights.
 
     Such a value is added up from larger parts, and below 1 its error is absolute. A quotient by
     one, its logarithm or a root is not such a value.
     """
-    if isinstance(expr, Series | Integral):
+    if isinstance(expr, Series | Integral | ConeMixture | cone_weights):
         return True
     if isinstance(expr, Defined):
         return is_absolute(expr.general())

@@ -33,6 +33,7 @@ class Block:
     conditional: bool = False
     is_series: bool = False
     tables: "Block | None" = None
+    count: sp.Symbol | None = None  # The number of terms, for a series.
     statements: list[Statement] = field(default_factory=list)
     stored: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
 
@@ -42,9 +43,14 @@ class Block:
     def chain(self) -> list["Block"]:
         return [self, *(self.parent.chain() if self.parent else [])]
 
-    def home(self, expr: sp.Basic) -> "Block":
+    def home(self, expr: sp.Basic, is_eager: bool = False) -> "Block":
+        """What is eager leaves even a conditional block: it is costly, and it cannot fail."""
         free = free_in(expr)
-        return next(b for b in self.chain() if b.conditional or not b.parent or b.bound & free)
+        return next(
+            block
+            for block in self.chain()
+            if (block.conditional and not is_eager) or not block.parent or block.bound & free
+        )
 
     def recalled(self, expr: sp.Basic) -> sp.Expr | None:
         """Its value, if that is known here. Past the block that binds it, a name is another's."""

@@ -1,13 +1,22 @@
 """C99 with libm."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import sympy as sp
 
 from conecheck.numerics.export import runtime
 from conecheck.numerics.export import statements as s
-from conecheck.numerics.export.language import ATOM, ELEMENTARY, SAME_NAME, Language, Text, wrapped
+from conecheck.numerics.export.language import (
+    ATOM,
+    ELEMENTARY,
+    READERS,
+    SAME_NAME,
+    Language,
+    Text,
+    wrapped,
+)
 
 
 def _initializer(values: Sequence[object]) -> str:
@@ -17,9 +26,29 @@ def _initializer(values: Sequence[object]) -> str:
     return "{" + ", ".join(map(str, values)) + "}"
 
 
+def _tables_in(statements: list[s.Statement]) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
+    """The tables of a series, with their lengths."""
+    for it in statements:
+        if isinstance(it, s.Ladder):
+            yield it.name, it.count
+        elif isinstance(it, s.Tables):
+            yield from ((table, it.count) for table in it.values)
+        elif isinstance(it, s.Sum):
+            yield from _tables_in(it.body.statements)
+
+
+def _releasing(lines: list[str]) -> list[str]:
+    """The body of a function, which frees on every way out what memory it has taken."""
+    if not any("&memory" in line for line in lines):
+        return lines
+    freed = [re.sub(r"\breturn (.*);$", r"return released(memory, \1);", line) for line in lines]
+    return ["allocation *memory = NULL;", *freed]
+
+
 class C(Language):
     name = "c"
     comment = "//"
+    reserved = ("memory", "out", "n_out", "free", "malloc")
     functions: ClassVar = {
         **{name: name for name in (*ELEMENTARY, *SAME_NAME, "sign")},
         **{"Abs": "fabs", "Max": "larger", "Min": "smaller", "ceiling": "ceil"},
@@ -34,7 +63,10 @@ class C(Language):
     }
 
     def __init__(self) -> None:
-        self.owner = ""
+        self.owner = s.Function("", [], s.Body(), "")
+        self.failure = "NAN"  # What the function being printed returns when it has no value.
+        self.taken: set[str] = set()
+        self.prototypes: list[str] = []
         self.lifted: list[str] = []  # C has no closures, so inner functions go before their owner.
 
     def real(self, whole: str) -> str:
@@ -52,7 +84,7 @@ class C(Language):
         return [f"const double {it.name} = {self.code(it.value)};"]
 
     def guard(self, it: s.Guard) -> list[str]:
-        return [f"if (!({self.code(it.condition)})) return NAN;"]
+        return [f"if (!({self.code(it.condition)})) return {self.failure};"]
 
     def choose(self, it: s.Choose) -> list[str]:
         lines = [f"double {it.name};", ""]
@@ -69,7 +101,7 @@ class C(Language):
         ]
         return [
             f"double {it.name} = 8, {it.rest};",
-            *self._braced(f"for (;; {it.name} = ceil(1.2 * {it.name}))", steps),
+            *self._braced(f"for (;; {it.name} = {self.code(it.next)})", steps),
         ]
 
     def refine(self, it: s.Refine) -> list[str]:
@@ -80,9 +112,19 @@ class C(Language):
             *self._braced(
                 f"for (double {target} = NEGLIGIBLE; {target} > 0; "
                 f"{target} = finer({target}, {it.name}[1]))",
-                self.statements(it.statements) + stores,
+                self._with_tables(it) + stores,
             ),
         ]
+
+    def _with_tables(self, it: s.Refine) -> list[str]:
+        """The statements of a series. Its tables get their room once its lengths are known."""
+        counts = dict(_tables_in(it.statements))
+        if not counts:
+            return self.statements(it.statements)
+        at = next(at for at, x in enumerate(it.statements) if isinstance(x, s.Zeros))
+        room = [f"double *{x} = new_array(&memory, {n}, 1).at;" for x, n in counts.items()]
+        room.append(f"if (!({' && '.join(map(str, counts))})) return {self.failure};")
+        return [*self.statements(it.statements[:at]), *room, *self.statements(it.statements[at:])]
 
     def zeros(self, it: s.Zeros) -> list[str]:
         return [f"double {', '.join(f'{name} = 0' for name in it.names)};"]
@@ -104,85 +146,211 @@ class C(Language):
         stores = [
             f"{self.lookup(table, it.index)} = {self.code(x)};" for table, x in it.values.items()
         ]
-        return [
-            f"double {', '.join(f'{table}[MAX_TERMS]' for table in it.values)};",
-            *self._loop(it.index, sp.S.Zero, it.count, self.statements(it.statements) + stores),
-        ]
+        return self._loop(it.index, sp.S.Zero, it.count, self.statements(it.statements) + stores)
 
     def ladder(self, it: s.Ladder) -> list[str]:
-        return [f"ladder {it.name} = {self.call('beta_ladder', *it.arguments)[0]};"]
+        return [f"{self.call(it.routine, it.name, it.count, *it.arguments)[0]};"]
 
     def climb(self, it: s.Climb) -> list[str]:
-        return [f"const double {it.name} = climb(&{it.ladder});"]
+        return [f"const double {it.name} = {self.lookup(it.ladder, it.index)};"]
 
     def sum(self, it: s.Sum) -> list[str]:
+        start, step = self.folded(it, self.term_of(it))
+        stop = s.helper("range_end", it.first, it.stop) if it.ragged else it.stop
+        last = f"{it.name} += @;" if it.operation == "sum" else f"{it.name} = {step};"
         return [
-            f"double {it.name} = 0;",
-            *self._loop(it.index, it.first, it.stop, self._ending(it.body, f"{it.name} += @;")),
+            f"double {it.name} = {start};",
+            *self._loop(it.index, it.first, stop, self._ending(it.body, last)),
         ]
 
-    def _unpacked(self, names: Sequence[sp.Symbol], body: object) -> list[str]:
+    def _new_array(self, name: sp.Symbol, *lengths: object) -> str:
+        rows, columns = (*lengths, 1)[:2]
+        return f"const array {name} = new_array(&memory, {rows}, {columns});"
+
+    def fill(self, it: s.Fill) -> list[str]:
+        """The loops go by the array's own size, which is 0 if it could not be made."""
+        places = [self.code(axis.index - axis.first + 1) for axis in it.axes]
+        lines = [f"store({it.name}, {', '.join([*places, '1'][:2])}, {self.code(it.value)});"]
+        for axis, length in reversed(list(zip(it.axes, ("rows", "columns"), strict=False))):
+            stop = sp.Symbol(f"{it.name}.{length}") + axis.first
+            lines = self._loop(
+                axis.index, axis.first, stop, self.statements(axis.statements) + lines
+            )
+        lengths = (self.code(axis.stop - axis.first) for axis in it.axes)
+        return [self._new_array(it.name, *lengths), *lines]
+
+    def written(self, it: s.Written) -> list[str]:
+        rows = [row if isinstance(row, list) else [row] for row in it.entries]
+        return [
+            self._new_array(it.name, len(rows), len(rows[0])),
+            *(
+                f"store({it.name}, {i}, {j}, {self.code(x)});"
+                for i, row in enumerate(rows, start=1)
+                for j, x in enumerate(row, start=1)
+            ),
+        ]
+
+    def compute(self, it: s.Compute) -> list[str]:
+        """An engine takes a length and a pointer for an array."""
+        name, error, rank = it.name, it.error, self.owner.rank
+        if error is None:
+            call = self.call(it.routine, sp.Symbol("&memory"), *it.arguments)[0]
+            return [f"const {'array' if rank(name) else 'double'} {name} = {call};"]
+        given = [f"{x}.rows, {x}.at" if rank(x) else self.code(x) for x in it.arguments]
+        if rank(name) == 0:
+            call = f"{it.routine}({', '.join(given)}, &{error})"
+            return [f"double {error};", f"const double {name} = {call};"]
+        first = it.arguments[0]
+        if rank(name) == 1:
+            count = f"{first}.rows + 1" if rank(first) == 2 else f"order_count({first})"
+            call = f"{it.routine}({given[0]}, {name}.at, {error}.at)"
+            arrays = [self._new_array(x, count) for x in (name, error)]
+            return [*arrays, f"if ({name}.at && {error}.at) {call};"]
+        theta, table = it.arguments[1], f"{name}_found"
+        p = f"{theta}.rows == {first}.rows ? {first}.rows : 0"
+        call = f"{it.routine}({p}, {first}.at, {theta}.at, {given[2]} > 0)"
+        return [
+            f"const mixture_table {table} = {call};",
+            f"const array {name} = copied(&memory, {table}.rows, {table}.columns, {table}.G);",
+            f"const double {error} = {name}.at ? {table}.error : NAN;",
+            f"free({table}.G);",
+        ]
+
+    def _closure(self, names: Sequence[sp.Symbol], label: str, values: Sequence[object]) -> str:
+        """The declaration of `label`, with a function's inputs. Arrays follow the numbers."""
+        numbers = [x for name, x in zip(names, values, strict=True) if not self.owner.rank(name)]
+        arrays = {n: x for n, x in zip(names, values, strict=True) if self.owner.rank(n)}
+        if not arrays:
+            return f"double {label}[] = {_initializer(numbers)};"
+        members = f"double with[{max(len(numbers), 1)}]; array {', '.join(map(str, arrays))};"
+        self.lifted += [f"typedef struct {{ {members} }} {self.owner.name}_{label};", ""]
+        both = _initializer([_initializer(numbers), *arrays.values()])
+        return f"{self.owner.name}_{label} {label} = {both};"
+
+    def _passed(self, names: Sequence[sp.Symbol], label: str) -> str:
+        return f"{label}.with" if any(map(self.owner.rank, names)) else label
+
+    def _unpacked(self, names: Sequence[sp.Symbol], label: str, body: object) -> list[str]:
         """Declare those of the values in `with` that the body uses."""
-        used = s.mentioned(body)
-        taken = ", ".join(f"{x} = with[{k}]" for k, x in enumerate(names) if x in used)
-        return [f"const double {taken};" if taken else "(void) with;"]
+        used, numbers = s.mentioned(body), [x for x in names if not self.owner.rank(x)]
+        taken = ", ".join(f"{x} = with[{k}]" for k, x in enumerate(numbers) if x in used)
+        return [
+            f"const double {taken};" if taken else "(void) with;",
+            *(
+                f"const array {x} = ((const {self.owner.name}_{label} *) with)->{x};"
+                for x in names
+                if x in used and x not in numbers
+            ),
+        ]
 
     def solve(self, it: s.Solve) -> list[str]:
         given = sorted(set(s.mentioned(it.functions)) - s.defined(it), key=str)
-        names = [f"{self.owner}_{name}" for name in it.functions]
+        names = [f"{self.owner.name}_{name}" for name in it.functions]
+        first = next(iter(it.functions))
+        label = f"{first}_inputs"
+        closure = f"const {self._closure(given, label, given)}"
+        failure, self.failure = self.failure, "NAN"
         for name, body in zip(names, it.functions.values(), strict=True):
-            lines = self._unpacked(given, body)
+            lines = self._unpacked(given, label, body)
             if it.variable not in s.mentioned(body):
                 lines.append(f"(void) {it.variable};")
             lines += self._ending(body, "return @;")
             opening = f"static double {name}(double {it.variable}, const double *with)"
-            self.lifted += [*self._braced(opening, lines), ""]
-        first = next(iter(it.functions))
-        lines = [f"const double {first}_inputs[] = {_initializer(given)};"]
-        arguments = [
-            names[0],
-            f"{first}_inputs",
-            self.code(it.low),
-            self.code(it.high),
-            str(it.name),
-        ]
+            self.lifted += [*self._braced(opening, _releasing(lines)), ""]
+        self.failure = failure
+        limits = [self.code(it.low), self.code(it.high)]
+        lines, arguments = [closure], [names[0], self._passed(given, label), *limits, str(it.name)]
         if it.method != "root":
             lines += [f"const function {first}_marks[] = {_initializer([*names[1:], 0])};"]
             arguments.insert(1, f"{first}_marks")
         return [*lines, f"double {it.name}[3];", f"{it.method}({', '.join(arguments)});"]
 
-    def _public(self, function: s.Function, promise: s.Promise, opening: str) -> list[str]:
+    def _read(self, x: sp.Symbol, pointer: object) -> str:
+        return f"{READERS[self.owner.rank(x)]}(&memory, {self._length(x)}, {pointer})"
+
+    def _length(self, x: sp.Symbol) -> str:
+        return self._beside(f"n_{x}")
+
+    def _beside(self, name: str) -> str:
+        """A name that the function's own do not clash with."""
+        while name in self.taken:
+            name += "_"
+        return name
+
+    def _opening(self, function: s.Function, pointers: dict[sp.Symbol, str]) -> str:
+        parameters = [
+            f"int {self._length(x)}, const double *{pointers.get(x, x)}"
+            if function.rank(x)
+            else f"double {x}"
+            for x in function.parameters
+        ]
+        if function.rank(function.body.value):
+            return f"int {function.name}({', '.join([*parameters, 'int n_out, double *out'])})"
+        return f"double {function.name}({', '.join(parameters) or 'void'})"
+
+    def _giving_a_number(self, function: s.Function, promise: s.Promise) -> list[str]:
         """The value and its error, and a function that returns the one if the other is small."""
         name, inputs = f"{function.name}_with_error", function.parameters
-        lines = self._unpacked(inputs, function.body) + self.statements(function.body.statements)
+        label = self._beside("inputs") if any(map(function.rank, inputs)) else "with"
+        values = [self._read(x, x) if function.rank(x) else x for x in inputs]
+        closure = self._closure(inputs, label, values)
+        lines = self._unpacked(inputs, label, function.body)
+        lines += self.statements(function.body.statements)
         lines += [f"*error = {promise.error};", f"return {function.body.value};"]
-        checked = [
-            f"double with[] = {_initializer(inputs)};",
-            f"return vouched({name}, with, {len(inputs)}, {promise.tolerance}, {promise.floor});",
-        ]
+        count = sum(not function.rank(x) for x in inputs)
+        arguments = (name, self._passed(inputs, label), count, promise.tolerance, promise.floor)
+        checked = [closure, f"return vouched({', '.join(map(str, arguments))});"]
+        estimator = f"static double {name}(const double *with, double *error)"
         return [
-            *self._braced(f"static double {name}(const double *with, double *error)", lines),
+            *self._braced(estimator, _releasing(lines)),
             "",
-            *self._braced(f"EXPORTED {opening}", checked),
+            *self._braced(f"EXPORTED {self._opening(function, {})}", _releasing(checked)),
         ]
 
+    def _giving_an_array(self, function: s.Function, promise: s.Promise) -> list[str]:
+        pointers = {x: self._beside(f"{x}_at") for x in function.parameters if function.rank(x)}
+        found = (function.body.value, promise.error, promise.tolerance, promise.floor)
+        lines = [
+            "blank(n_out, out);",
+            *(f"const array {x} = {self._read(x, at)};" for x, at in pointers.items()),
+            *self.statements(function.body.statements),
+            f"return delivered({', '.join(map(str, found))}, n_out, out);",
+        ]
+        lines = [x.replace("return released", "return (int) released") for x in _releasing(lines)]
+        return self._braced(f"EXPORTED {self._opening(function, pointers)}", lines)
+
     def function(self, function: s.Function) -> list[str]:
-        self.owner, self.lifted = function.name, []
-        parameters = ", ".join(f"double {x}" for x in function.parameters) or "void"
-        opening = f"double {function.name}({parameters})"
+        self.owner, self.lifted = function, []
+        self.failure = "0" if function.rank(function.body.value) else "NAN"
+        self.taken = {*self.reserved, *(x.name for x in s.mentioned(function))}
+        opening = self._opening(function, {})
         if function.promise:
-            own = self._public(function, function.promise, opening)
+            is_array = function.rank(function.body.value)
+            public = self._giving_an_array if is_array else self._giving_a_number
+            own = public(function, function.promise)
+            self.prototypes += [
+                *self.comments(function.comment),
+                *wrapped(f"{opening};", "    "),
+                "",
+            ]
         else:
             used = s.mentioned(function.body)
             unused = [f"(void) {x};" for x in function.parameters if x not in used]
             own = self._braced(
-                f"static {opening}", unused + self._ending(function.body, "return @;")
+                f"static {opening}", _releasing(unused + self._ending(function.body, "return @;"))
             )
         return [
             *(part for line in self.lifted for part in wrapped(line, self.indent)),
             *self.comments(function.comment),
             *(part for line in own for part in wrapped(line, self.indent)),
         ]
+
+    def header_file(self, header: str) -> str:
+        """The declarations of the public functions that were printed."""
+        guard = f"CONECHECK_{self.owner.name.upper()}_H"
+        opening, closing = (f"#ifdef __cplusplus\n{x}\n#endif" for x in ('extern "C" {', "}"))
+        lines = [header, "", f"#ifndef {guard}", f"#define {guard}", "", opening, ""]
+        return "\n".join([*lines, *self.prototypes, closing, "", "#endif", ""])
 
     def file(self, header: str, code: str) -> str:
         linkage = (

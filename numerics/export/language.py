@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from conecheck.numerics.export.statements import Body, Function, Remark, Statement
+from conecheck.numerics.export.statements import Body, Function, Remark, Statement, Sum
 from conecheck.numerics.inputs import literals
 
 OR, AND, RELATION, SUM, PRODUCT, POWER, ATOM = range(7)
@@ -28,6 +28,7 @@ SAME_NAME = (
 )
 ELEMENTARY = ("exp", "expm1", "log", "log1p", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan")
 x, y = sp.symbols("x y")
+READERS = {1: "as_vector", 2: "as_covariance"}  # They read a parameter of this rank.
 BY_OTHERS = {
     "factorial": sp.Lambda(x, sp.gamma(x + 1)),
     "beta": sp.Lambda((x, y), sp.gamma(x) * sp.gamma(y) / sp.gamma(x + y)),
@@ -69,12 +70,27 @@ class Language(ABC):
     and_sign, or_sign = " && ", " || "
     operand_binding = RELATION  # What binds less tightly is bracketed beside those signs.
     power_sign = "**"
+    reserved: ClassVar[tuple[str, ...]] = ()  # Names that only this language's code uses.
 
     @abstractmethod
     def function(self, function: Function) -> list[str]: ...
 
     @abstractmethod
     def file(self, header: str, code: str) -> str: ...
+
+    @abstractmethod
+    def lookup(self, table: sp.Symbol, index: sp.Symbol) -> str: ...
+
+    def folded(self, it: Sum, term: str) -> tuple[str, str]:
+        """Where a sum, product, max or min starts, and its next value."""
+        if it.operation in ("sum", "product"):
+            start, sign = ("0", "+") if it.operation == "sum" else ("1", "*")
+            return start, f"{it.name} {sign} {term}"
+        start = self.constants[-sp.oo if it.operation == "max" else sp.oo]
+        return start, f"{self.functions[it.operation.title()]}({it.name}, {term})"
+
+    def term_of(self, it: Sum) -> str:
+        return self.code(it.body.value, POWER if it.operation == "product" else OR)
 
     def statements(self, statements: list[Statement]) -> list[str]:
         return [line for s in statements for line in getattr(self, type(s).__name__.lower())(s)]
@@ -155,8 +171,12 @@ class Language(ABC):
             return self.logic(op in ("Or", "any_of"), expr.args)
         if op == "helper":
             return self.call(expr.args[0].name, *expr.args[1:])
-        if op in ("lookup", "vector"):
-            return getattr(self, op)(*expr.args), ATOM
+        if op == "lookup":
+            return self.lookup(*expr.args), ATOM
+        if op == "entry":
+            return self.call("entry_of" if len(expr.args) == 2 else "cell_of", *expr.args)
+        if op in ("size", "columns"):
+            return self.call("length_of" if op == "size" else "width_of", *expr.args)
         if op == "positive_part":
             return self.call(self.functions["Max"], expr.args[0], sp.S.Zero)
         if op in ("Max", "Min") and len(expr.args) > 2:

@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from conecheck.derivations.language.distributions import HALF, beta_ratio, odds_sf
+from conecheck.derivations.language.engines import Engine, Studentized
 from conecheck.derivations.language.nodes import (
     Defined,
+    Form,
     Given,
     Integral,
     Named,
@@ -19,7 +22,9 @@ from conecheck.derivations.language.nodes import (
     Root,
     Series,
 )
-from conecheck.numerics.export import rounding
+from conecheck.derivations.language.vectors import vector
+from conecheck.numerics.evaluator.logarithms import log_power
+from conecheck.numerics.export import arrays, rounding
 from conecheck.numerics.export import statements as s
 from conecheck.numerics.export.blocks import Block, free_in
 from conecheck.numerics.export.naming import Names, described
@@ -38,6 +43,8 @@ GIVES = {
     "integrate": ("value", "size", "left_out"),
     "rough": ("value",),
 }
+LADDERS = {2: "beta_descent", 3: "beta_ladder"}  # By the argument of beta_ratio that moves.
+TOTALS = {"sum": "total", "product": "product", "max": "largest", "min": "least"}
 
 
 def _is_simple(expr: sp.Basic) -> bool:
@@ -59,6 +66,27 @@ def _count_uses(expr: sp.Basic, counts: Counter[sp.Basic]) -> None:
             queue += node.args
 
 
+def _indices(block: Block) -> set[sp.Symbol]:
+    """Those of the series that the block is in."""
+    return {index for around in block.chain() if around.is_series for index in around.bound}
+
+
+@lru_cache(maxsize=2**14)
+def _searches(expr: sp.Basic) -> list[sp.Basic]:
+    """The roots that the expression needs whichever of its cases is taken."""
+    if isinstance(arrays.unnamed(expr), Root):
+        return [expr]
+    if isinstance(expr, Piecewise | sp.Piecewise):
+        first, *others = (_searches(value) for value, _ in expr.args)
+        is_complete = expr.args[-1][1] is sp.true
+        return [x for x in first if is_complete and all(x in other for other in others)]
+    if isinstance(expr, Given):
+        return []
+    bound = set(expr.variables if isinstance(expr, Form) else ())
+    parts = expr.args[:1] if isinstance(expr, Series) else () if bound else expr.args
+    return [x for part in parts for x in _searches(part) if not bound & free_in(x)]
+
+
 class Builder:
     """The statements of one function."""
 
@@ -68,6 +96,7 @@ class Builder:
         self.program, self.rearranged, self.names = program, rearranged, Names(())
         self.top = Block(None, {symbol: self.fresh(symbol.name) for symbol in parameters})
         self.parameters = list(self.top.known.values())
+        self.ranks: dict[str, int] = {}
         self.repeats: Counter[sp.Basic] = Counter()
         # For each series, integral and root: its block, and where each of its parts is listed.
         self.parts: dict[sp.Symbol, tuple[Block, dict[str, sp.Expr]]] = {}
@@ -81,6 +110,8 @@ class Builder:
             Integral: self._integral,
             s.Rough: self._rough,
             s.At: self._at,
+            vector: self._vector,
+            **dict.fromkeys(arrays.ROUTINES, self._routine),
         }
 
     def result(self, expr: sp.Expr, wish: str | None = None) -> sp.Expr:
@@ -111,12 +142,16 @@ class Builder:
             return known
         if expr.is_Atom or isinstance(expr, constant):
             return expr
-        if isinstance(expr, Proved):
+        if isinstance(expr, Proved | arrays.mixed_by):
             return self.lower(expr.args[0], block)
         if isinstance(expr, s.part_of):
             return self._part(self.lower(expr.args[0], block), expr.args[1].name)
-        home = block.home(expr)
-        if home.tables and not _is_simple(expr) and not home.parent.bound & free_in(expr):  # type: ignore[union-attr]
+        is_array = arrays.rank(expr) > 0
+        home = block.home(expr, is_array and type(arrays.unnamed(expr)) in arrays.ROUTINES)
+        if self._is_geometric(expr, home):
+            return self._powers(expr, home)
+        is_worth_a_table = home.tables and not is_array and not _is_simple(expr)
+        if is_worth_a_table and not home.parent.bound & free_in(expr):  # type: ignore[union-attr]
             return self._tabulated(expr, home)
         wish = expr.symbol.name if isinstance(expr, Named) else None
         is_once = home is block and self.repeats[expr] <= 1 and type(expr) not in self.rules
@@ -143,7 +178,10 @@ class Builder:
     def _compute(self, expr: sp.Basic, block: Block, wish: str | None) -> sp.Expr:
         if type(expr) in self.rules:
             return self.rules[type(expr)](expr, block, wish)
-        if isinstance(expr, Named | Proved | s.part_of | constant) or expr.is_Atom:
+        if (
+            isinstance(expr, Named | Proved | arrays.mixed_by | s.part_of | constant)
+            or not expr.args
+        ):
             return self.lower(expr, block)
         if (other := self.rearranged(expr)) is not expr:
             return self.lower(other, block)
@@ -159,6 +197,11 @@ class Builder:
             )
         if isinstance(expr, beta_ratio) and self._climbs(expr, block):
             return self._ladder(expr, block)
+        if isinstance(expr, log_power) and "times_log" in self.program.provided:
+            x, y = expr.args  # In a loop, the logarithm may then be taken once.
+            log = sp.log(rounding.size(x), evaluate=False)
+            if block.home(x) is not block.home(y) and not x.is_Number:
+                return helper("times_log", self.lower(y, block), self.lower(log, block))
         args = self._factors(expr, block) if expr.is_Mul else expr.args
         plain = isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min)
         joined = {sp.And: all_of, sp.Or: s.any_of}.get(expr.func, expr.func)
@@ -167,35 +210,63 @@ class Builder:
 
     def _factors(self, product: sp.Mul, block: Block) -> list[sp.Expr]:
         """In a series, the factors are gathered by the indices that they depend on."""
-        indices = {index for around in block.chain() if around.is_series for index in around.bound}
+        indices = _indices(block)
         groups: dict[frozenset[sp.Symbol], list[sp.Expr]] = {}
         for factor in product.args:
             groups.setdefault(free_in(factor) & indices, []).append(factor)
+        outer = frozenset(indices - block.bound)
+        if outer and outer in groups:  # Constants join what the inner loop does not change.
+            groups[outer] += groups.pop(frozenset(), [])
         if len(groups) == 1 or not product.has(sp.Function):
             return list(product.args)
         return [sp.Mul(*group, evaluate=False) for group in groups.values()]
 
-    def _climbs(self, call: beta_ratio, block: Block) -> bool:
-        """Whether only the last parameter moves with the series' index, by a half or by one."""
-        if not block.is_series or "beta_ladder" not in self.program.provided:
-            return False
-        (index,), (*fixed, b) = block.bound, call.args
-        return not any(x.has(index) for x in fixed) and b.diff(index) in (HALF, 1)
+    def _climbs(self, call: beta_ratio, block: Block) -> str | None:
+        """The routine for it, if one shape alone moves with the series' index, by 1/2 or by 1."""
+        if not block.is_series:
+            return None
+        (index,) = block.bound
+        moving = [at for at, x in enumerate(call.args) if x.has(index)]
+        routine = LADDERS.get(moving[0]) if len(moving) == 1 else None
+        if routine in self.program.provided and call.args[moving[0]].diff(index) in (HALF, 1):
+            return routine
+        return None
 
     def _climbing(self, function: Defined, block: Block) -> list[beta_ratio]:
         calls = sorted(function.definition().atoms(beta_ratio), key=sp.default_sort_key)
         return [call for call in calls if self._climbs(call, block)]
 
     def _ladder(self, call: beta_ratio, block: Block) -> sp.Symbol:
-        (index,), (*fixed, b), outside = block.bound, call.args, block.parent
-        assert outside is not None
-        arguments = [self.lower(x, outside) for x in (*fixed, b.subs(index, 0), b.diff(index))]
+        (index,), outside, routine = block.bound, block.parent, self._climbs(call, block)
+        assert outside is not None and routine is not None
+        x, y, a, b = (part.subs(index, 0) if part.has(index) else part for part in call.args)
+        step = next(part.diff(index) for part in call.args if part.has(index))
+        given = [x, y, a, b, step]
+        if routine == "beta_ladder":
+            given += [beta_ratio(x, y, a, b), beta_ratio(x, y, a, b + step % 1)]
+        arguments = [self.lower(part, outside) for part in given]
         ladder, name = self.fresh("betas"), self.fresh("beta")
-        outside.statements.append(s.Ladder(ladder, arguments))
-        block.statements.append(s.Climb(name, ladder))
+        outside.statements.append(s.Ladder(ladder, routine, block.count, arguments))
+        block.statements.append(s.Climb(name, ladder, block.known[index]))
+        return name
+
+    def _is_geometric(self, expr: sp.Basic, home: Block) -> bool:
+        """Whether it is a constant to the power of a series' index."""
+        if not (expr.is_Pow and home.is_series and "power_ladder" in self.program.provided):
+            return False
+        return expr.exp in home.bound and not free_in(expr.base) & _indices(home)
+
+    def _powers(self, power: sp.Pow, home: Block) -> sp.Symbol:
+        outside = next(around for around in home.chain() if not around.is_series)
+        base, ladder = self.lower(power.base, outside), self.fresh("powers")
+        name = home.known[power] = self.fresh(f"power_{power.exp.name}")
+        outside.statements.append(s.Ladder(ladder, "power_ladder", home.count, [base]))
+        home.statements.append(s.Climb(name, ladder, home.known[power.exp]))
         return name
 
     def _piecewise(self, expr: sp.Basic, block: Block, wish: str | None) -> sp.Symbol:
+        for search in _searches(expr):  # Then the value and its error share it.
+            self.lower(search, block)
         cases = self._cases([case.args for case in expr.args], block)
         name = self.fresh(wish or "value")
         block.statements.append(s.Choose(name, cases))
@@ -270,6 +341,7 @@ class Builder:
             known = {index: self.fresh(index.name)}
             tables = Block(attempt, dict(known)) if loops else None
             inner = loops[index] = Block(inner, known, is_series=True, tables=tables)
+            inner.count = lengths[index].name
         value = self._assigned(self.lower(term, inner), inner, "term")
         at_top = {peaks[index]: loop.known[index] for index, loop in loops.items()}
         inner.statements.append(s.Track(value, size, top, at_top))
@@ -293,12 +365,53 @@ class Builder:
         return name
 
     def _over(self, expr: Over, block: Block, wish: str | None) -> sp.Symbol:
-        _, term, index, first, last = expr.args
+        if arrays.is_list(expr):
+            return self._fill(expr, block, wish)
+        operation, (term, index, first, last) = expr.operation, expr.args[1:]
         start, stop = (self.lower(x, block) for x in (first, last + 1))
         inner = Block(block, {index: self.fresh(index.name)})
         body = self.body(term, inner)
-        name = self.fresh(wish or "total")
-        block.statements.append(s.Sum(name, inner.known[index], start, stop, body, ragged=True))
+        name = self.fresh(wish or TOTALS[operation])
+        block.statements.append(s.Sum(name, inner.known[index], start, stop, body, True, operation))
+        return name
+
+    def _array(self, wish: str, rank: int) -> sp.Symbol:
+        name = self.fresh(wish)
+        self.ranks[name.name] = rank
+        return name
+
+    def _fill(self, expr: Over, block: Block, wish: str | None) -> sp.Symbol:
+        term, inner, axes = expr, block, []
+        while arrays.is_list(term):
+            _, term, index, first, last = term.args
+            start, stop = (self.lower(x, block) for x in (first, last + 1))
+            inner = Block(inner, {index: self.fresh(index.name)})
+            axes.append(s.Axis(inner.known[index], start, stop, inner.statements))
+        value, name = self.lower(term, inner), self._array(wish or "entries", len(axes))
+        block.statements.append(s.Fill(name, axes, value))
+        return name
+
+    def _vector(self, expr: vector, block: Block, wish: str | None) -> sp.Symbol:
+        def lowered(part: sp.Expr) -> Any:
+            if isinstance(part, vector):
+                return list(map(lowered, part.args))
+            return self.lower(part, block)
+
+        entries, name = lowered(expr), self._array(wish or "entries", arrays.rank(expr))
+        block.statements.append(s.Written(name, entries))
+        return name
+
+    def _routine(self, expr: sp.Expr, block: Block, wish: str | None) -> sp.Symbol:
+        routine, rank, _ = arrays.ROUTINES[type(expr)]
+        arguments = [self.lower(x, block) for x in expr.args]
+        if isinstance(expr, Engine):
+            name = self._array(wish or ("tail" if isinstance(expr, Studentized) else "w"), rank)
+            error = self._array(f"{name}_error", rank % 2)  # A whole table has one error.
+            self.parts[name] = block, {"error": error}
+        else:
+            about = "product" if len(arguments) > 1 else f"{type(expr).__name__}_{arguments[0]}"
+            name, error = self._array(wish or about, rank), None
+        block.statements.append(s.Compute(name, routine, arguments, error))
         return name
 
     def _solve(

@@ -19,6 +19,7 @@ from conecheck.derivations.language.nodes import (
     Given,
     Integral,
     Named,
+    Over,
     Root,
     positive_part,
 )
@@ -102,6 +103,9 @@ def _landmarks(node: sp.Basic, x: sp.Symbol) -> Iterator[sp.Expr]:
         for landmark in _landmarks(part, x) if x not in bound else ():
             inner = [variable for variable in bound if variable in landmark.free_symbols]
             if inner and isinstance(node, Root):
+                continue
+            if inner and isinstance(node, Over):  # Each term may have a peak of its own.
+                yield Over("max", landmark, *node.args[2:])
                 continue
             for variable in inner:
                 landmark = At(landmark, variable, _typical(node))

@@ -1,15 +1,16 @@
 """The functions of one file: each formula with its guards and its error, and what they call."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 
 import sympy as sp
 
 from conecheck.derivations.language.domains import Integer, Optional, Real
+from conecheck.derivations.language.engines import Engine
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Defined, Integral, Series
-from conecheck.numerics.export import accuracy
+from conecheck.numerics.export import accuracy, arrays, domain_guards
 from conecheck.numerics.export import statements as s
+from conecheck.numerics.export.blocks import free_in
 from conecheck.numerics.export.infinities import without_idle_tests
 from conecheck.numerics.export.lowering import Builder
 from conecheck.numerics.export.naming import Names
@@ -23,16 +24,22 @@ def nodes_of(expr: sp.Basic) -> Iterator[sp.Basic]:
         yield from nodes_of(node.general()) if isinstance(node, Defined) else [node]
 
 
-def _inside(x: sp.Symbol, domain: Real | Optional) -> sp.Basic:
-    if isinstance(domain, Optional):
-        domain = replace(domain.of, or_infinity=True)
-    tests = domain.limits(x)
-    if len(tests) < 2:
-        tests.append(sp.Lt(sp.Abs(x), sp.oo, evaluate=False))
-    if isinstance(domain, Integer):
-        tests.append(sp.Eq(sp.ceiling(x, evaluate=False), x, evaluate=False))
-    finite = s.all_of(*tests)
-    return s.any_of(finite, sp.Eq(x, sp.oo, evaluate=False)) if domain.or_infinity else finite
+def _counts(formula: Formula) -> frozenset[sp.Symbol]:
+    domains = {x: d.of if isinstance(d, Optional) else d for x, d in formula.parameters.items()}
+    return frozenset(
+        x for x, d in domains.items() if isinstance(d, Integer) and max(-d.low, d.high) <= 10**9
+    )
+
+
+def _shaping(expr: sp.Basic) -> set[sp.Symbol]:
+    """The symbols on which a length depends, or an array that an engine takes or gives."""
+    found: set[sp.Symbol] = set()
+    for node in sp.preorder_traversal(expr):
+        if arrays.is_list(node):
+            found |= free_in(node.args[3]) | free_in(node.args[4])
+        elif issubclass(type(node), Engine):
+            found.update(*(free_in(x) for x in (node, *node.args) if arrays.rank(x)))
+    return found
 
 
 def _nonnegative(formula: Formula) -> frozenset[sp.Symbol]:
@@ -76,28 +83,35 @@ class Program:
         return self._defined[function]
 
     def add(self, formula: Formula, name: str, tolerance: float) -> None:
-        expr = with_real_loggammas(without_idle_tests(formula))
+        given = with_real_loggammas(without_idle_tests(formula))
+        with_arrays = arrays.Arrays(formula.parameters)
+        expr = with_arrays(given)
+        requires = [(with_arrays(sp.S(c.holds)), c.text) for c in formula.requires]
         rearranged = Rearranger(self.in_doubles, _nonnegative(formula))
         builder = Builder(self, tuple(formula.parameters), rearranged)
-        statements, optional = builder.top.statements, []
-        for symbol, domain in formula.parameters.items():
-            assert isinstance(domain, Real | Optional)
-            x = builder.top.known[symbol]
-            statements.append(s.Guard(_inside(x, domain), domain.describe(symbol.name)))
-            if isinstance(domain, Optional):
-                optional.append(x)
-        for condition in formula.requires:
-            statements.append(s.Guard(builder.lower(condition.holds, builder.top), condition.text))
+        local = {symbol: builder.top.known[symbol] for symbol in formula.parameters}
+        builder.ranks |= {x.name: with_arrays.rank(symbol) for symbol, x in local.items()}
+        statements = builder.top.statements
+        for holds, text in domain_guards.conditions(formula):
+            statements.append(s.Guard(builder.lower(holds, builder.top), text, is_own=True))
+        for holds, text in requires:
+            statements.append(s.Guard(builder.lower(holds, builder.top), text))
         value = builder.result(expr, "result")
         statements.append(s.Remark("How far from the truth that may be."))
-        errors = Propagation(rearranged, self.provided, self._companions)
+        errors = Propagation(rearranged, self.provided, self._companions, counts=_counts(formula))
         promise = s.Promise(
-            builder.result(errors.of_result(expr), "doubt"),
+            builder.result(errors.of_result(expr, with_arrays.rank(expr)), "doubt"),
             tolerance,
-            floor=1 if accuracy.is_absolute(expr) else accuracy.SMALLEST,
-            has_integral=any(isinstance(node, Integral) for node in nodes_of(expr)),
+            floor=1 if accuracy.is_absolute(given) else accuracy.SMALLEST,
+            has_integral=any(isinstance(node, Integral | Engine) for node in nodes_of(expr)),
         )
         body = s.Body(statements, value)
-        self._keep(
-            s.Function(name, builder.parameters, body, formula.title, promise, tuple(optional))
+        function = s.Function(name, builder.parameters, body, formula.title, promise)
+        shaping = _shaping(sp.Tuple(expr, *(holds for holds, _ in requires)))
+        domains = formula.parameters.items()
+        function.optional = tuple(local[x] for x, d in domains if isinstance(d, Optional))
+        function.ranks = builder.ranks
+        function.shaping = tuple(
+            x.name for symbol, x in local.items() if symbol in shaping and not function.rank(x)
         )
+        self._keep(function)

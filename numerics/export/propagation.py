@@ -10,7 +10,9 @@ from functools import reduce
 
 import sympy as sp
 
+from conecheck.derivations.language import vectors
 from conecheck.derivations.language.distributions import beta_ratio
+from conecheck.derivations.language.engines import cone_weights
 from conecheck.derivations.language.nodes import (
     Defined,
     Given,
@@ -24,9 +26,11 @@ from conecheck.derivations.language.nodes import (
     Series,
     positive_part,
 )
-from conecheck.derivations.language.vectors import vector
+from conecheck.derivations.language.vectors import det, entry, inverse, inverse_sqrt, listed, vector
 from conecheck.numerics.evaluator.logarithms import log_beta, sign_power
+from conecheck.numerics.export import array_errors, arrays
 from conecheck.numerics.export import rounding as rules
+from conecheck.numerics.export.blocks import free_in
 from conecheck.numerics.export.infinities import is_test_for_infinity
 from conecheck.numerics.export.language import fraction_of
 from conecheck.numerics.export.peaks import landmarks
@@ -71,41 +75,67 @@ def _is_algebraic(expr: sp.Basic) -> bool:
     )
 
 
-def _entries(expr: sp.Expr) -> list[sp.Expr] | None:
-    """The entries of a value that is a vector."""
-    if isinstance(expr, vector):
-        return list(expr.args)
-    if isinstance(expr, Piecewise) and _entries(expr.args[0][0]):
-        values, conditions = zip(*expr.args, strict=True)
-        columns = zip(*(_entries(value) or [] for value in values), strict=True)
-        return [Piecewise(*zip(column, conditions, strict=True)) for column in columns]
-    return None
+def _is_count(expr: sp.Basic, counts: frozenset[sp.Symbol]) -> bool:
+    """Whether it is made of small whole numbers and halves in a way that never rounds."""
+    expr = arrays.unnamed(expr)
+    if expr.is_Rational:
+        return expr.q in (1, 2, 4) and abs(expr.p) <= 1024
+    if expr.is_Mul:
+        first, *others = expr.args
+        is_multiple = first.is_Rational and len(others) == 1 and not others[0].has(sp.Mul)
+        return is_multiple and all(_is_count(x, counts) for x in expr.args)
+    if isinstance(expr, sp.Add | sp.Abs | sp.Min | sp.Max):
+        return all(_is_count(x, counts) for x in expr.args)
+    return expr in counts or isinstance(expr, vectors.size | arrays.columns)
 
 
 @dataclass
 class Propagation:
-    """Errors for one target. A symbol is exact unless it is in `given`."""
+    """Errors for one target. A symbol is exact unless it is in `given`.
+
+    The `counts` are the symbols that are whole numbers below about 1e9.
+    """
 
     rearranged: Rearranger
     provided: Collection[str]
     companions: dict[type, type]
     given: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    counts: frozenset[sp.Symbol] = frozenset()
+    outer: "Propagation | None" = None  # The one that this was made from, by binding these symbols.
+    bound: frozenset[sp.Symbol] = frozenset()
     known: dict[tuple[sp.Basic, sp.Basic | None], sp.Expr] = field(default_factory=dict)
 
-    def of_result(self, expr: sp.Expr) -> sp.Expr:
-        entries = _entries(expr)
-        return self.error(expr) if entries is None else vector(*map(self.error, entries))
+    def of_result(self, expr: sp.Expr, rank: int) -> sp.Expr:
+        """An array gets an array of errors, even if it is exact."""
+        error = self.error(expr)
+        if rank == 0 or error != 0:
+            return error
+        if rank == 1:
+            return listed(lambda i: ZERO, vectors.size(expr))
+        return arrays.cells(lambda i, j: ZERO, expr)
 
     def error(self, expr: sp.Basic, value: sp.Expr | None = None) -> sp.Expr:
         """`value` is something equal to the expression, and already computed."""
         if expr.is_Atom:
             return self.given.get(expr, ZERO) if expr.is_Symbol else _constant_error(expr)
+        if _is_count(expr, self.counts):
+            return ZERO
+        if arrays.rank(expr):
+            value = None
+            if (
+                self.outer and not free_in(expr) & self.bound
+            ):  # Its loops then get one set of names.
+                return self.outer.error(expr)
         if (expr, value) not in self.known:
             self.known[expr, value] = self._error(expr, expr if value is None else value)
         return self.known[expr, value]
 
-    def _binding(self, errors: Mapping[sp.Symbol, sp.Expr]) -> "Propagation":
-        return replace(self, given={**self.given, **errors}, known={})
+    def _binding(
+        self, errors: Mapping[sp.Symbol, sp.Expr], counting: bool = False
+    ) -> "Propagation":
+        counts = self.counts.union(errors) if counting else self.counts.difference(errors)
+        given, bound = {**self.given, **errors}, frozenset(errors)
+        return replace(self, given=given, counts=counts, outer=self, bound=bound, known={})
 
     def _with_errors(self, *values: sp.Expr) -> list[sp.Expr]:
         return rules.paired(values, [self.error(x) for x in values])
@@ -132,6 +162,10 @@ class Propagation:
             Integral: self._integral,
             Root: self._root,
             Over: self._over,
+            arrays.mixed_by: self._mixed,
+            entry: self._entry,
+            vector: self._vector,
+            **dict.fromkeys(arrays.ROUTINES, self._routine),
         }
         return binders.get(type(expr), self._function)(expr, value)
 
@@ -262,8 +296,68 @@ class Propagation:
 
     def _over(self, over: Over, value: sp.Expr) -> sp.Expr:
         _, term, index, first, last = over.args
-        each = self._binding({index: ZERO}).error(term) + rules.added_error(term, last - first + 1)
-        return Over("sum", each, index, first, last)
+        error = self._binding({index: ZERO}, _is_count(first, self.counts)).error(term)
+        count = last - first + 1
+
+        def across(operation: str, each: sp.Expr) -> sp.Expr:
+            return Over(operation, each, index, first, last)
+
+        if over.operation == "list":
+            return across("list", error) if error != 0 else ZERO
+        if over.operation == "sum":
+            total = across("sum", error + rules.added_error(term, count))
+        elif over.operation == "product":
+            most = across("product", size(term) + error)
+            growth = across("product", rules.larger(size(term), sp.S.One))
+            shares = across("sum", rules.factor_error(term, error))
+            total = rules.long_product_error(most, shares, size(count), growth)
+        else:
+            total = size(across("max", error)) if error != 0 else ZERO
+        return total + rules.range_error(first, last)
+
+    def _entry(self, call: entry, value: sp.Expr) -> sp.Expr:
+        whole, *indices = call.args
+        if isinstance(arrays.unnamed(whole), arrays.cone_mixture):
+            return ZERO  # It is counted once, for the whole sum.
+        error = self.error(whole)
+        return entry(error, *indices) if error != 0 else ZERO
+
+    def _vector(self, whole: vector, value: sp.Expr) -> sp.Expr:
+        def errors(part: sp.Expr) -> sp.Expr:
+            return vector(*map(errors, part.args)) if isinstance(part, vector) else self.error(part)
+
+        found = errors(whole)
+        rows = found.args if arrays.rank(found) == 2 else [found]
+        return found if any(x != 0 for row in rows for x in row.args) else ZERO
+
+    def _drift(self, V: sp.Expr) -> sp.Expr:
+        inner = arrays.unnamed(V)
+        of_inverted = self.error(inner.args[0]) if isinstance(inner, inverse) else None
+        return array_errors.covariance_drift(V, self.error(V), of_inverted)
+
+    def _routine(self, call: sp.Expr, value: sp.Expr) -> sp.Expr:
+        M = call.args[0]
+        if isinstance(call, inverse):
+            return array_errors.inverse_error(M, self.error(M))
+        if isinstance(call, inverse_sqrt):
+            return array_errors.inverse_sqrt_error(call, M, self.error(M))
+        if isinstance(call, det):
+            return array_errors.det_error(value, M, self.error(M))
+        own = part_of(call, "error")
+        if not isinstance(call, cone_weights):  # These engines are only given exact arguments.
+            return own if all(self.error(x) == 0 for x in call.args) else sp.nan
+        if (drift := self._drift(M)) == 0:
+            return own
+        return listed(
+            lambda j: entry(own, j) + array_errors.weight_error(entry(call, j), M, drift),
+            vectors.size(call),
+        )
+
+    def _mixed(self, mixed: arrays.mixed_by, value: sp.Expr) -> sp.Expr:
+        total, G = mixed.args
+        V, theta, _ = arrays.unnamed(G).args
+        inherited = array_errors.mixture_error(V, self._drift(V), theta, self.error(theta))
+        return self.error(total) + part_of(G, "error") + inherited
 
     def _left_out(self, node: Series | Integral) -> sp.Expr:
         """With no underflow, parts that are all 0 as far as they were followed are taken as 0."""
@@ -275,7 +369,7 @@ class Propagation:
     def _series(self, series: Series, value: sp.Expr) -> sp.Expr:
         term, indices = series.args[0], series.variables
         counts = [part_of(series, f"count{k}") for k in range(len(indices))]
-        at_top = self._binding(dict.fromkeys(indices, ZERO)).error(term)
+        at_top = self._binding(dict.fromkeys(indices, ZERO), counting=True).error(term)
         for k, index in enumerate(indices):
             at_top = At(at_top, index, part_of(series, f"peak{k}"))
         sizes = part_of(series, "size"), sum(counts), part_of(series, "top")

@@ -1,18 +1,22 @@
 """Python: NumPy with SciPy on arrays of doubles, and mpmath at any precision."""
 
+import json
 import re
 from typing import ClassVar
 
 import sympy as sp
 
 from conecheck.derivations.language.nodes import Node
+from conecheck.derivations.language.vectors import size
 from conecheck.numerics.export import runtime
 from conecheck.numerics.export import statements as s
+from conecheck.numerics.export.arrays import columns
 from conecheck.numerics.export.language import (
     AND,
     ATOM,
     ELEMENTARY,
     PRODUCT,
+    READERS,
     SAME_NAME,
     WIDTH,
     Language,
@@ -34,6 +38,13 @@ def _is_costly(body: s.Body) -> bool:
     return bool(body.statements) or body.value.has(s.helper, Node)
 
 
+def _is_one_number(limit: sp.Expr) -> bool:
+    """Whether it is plainly the same at all points, as the length of an array is."""
+    return isinstance(limit, size | columns) or (
+        not limit.is_Symbol and all(map(_is_one_number, limit.args))
+    )
+
+
 class Python(Language):
     imports: ClassVar[dict[str, str]]  # By a name that the code may use.
 
@@ -41,7 +52,11 @@ class Python(Language):
         return [f"{opening}:", *self.indented(lines)]
 
     def counting(self, first: sp.Expr, stop: sp.Expr) -> str:
-        raise NotImplementedError
+        return self.call("span_of", first, stop)[0]
+
+    def array(self, lists: str) -> str:
+        """An array, from a list of its entries or of its rows."""
+        return lists
 
     def lookup(self, table: sp.Symbol, index: sp.Symbol) -> str:
         return f"{table}[{index}]" if index.is_Integer else f"{table}[int({index})]"
@@ -60,14 +75,44 @@ class Python(Language):
         ]
 
     def ladder(self, it: s.Ladder) -> list[str]:
-        return [f"{it.name} = {self.call('beta_ladder', *it.arguments)[0]}"]
+        return [f"{it.name} = {self.call(it.routine, it.count, *it.arguments)[0]}"]
 
     def climb(self, it: s.Climb) -> list[str]:
         return [f"{it.name} = next({it.ladder})"]
 
     def sum(self, it: s.Sum) -> list[str]:
+        start, step = self.folded(it, self.term_of(it))
+        steps = [*self.statements(it.body.statements), f"{it.name} = {step}"]
         loop = f"for {it.index} in {self.counting(it.first, it.stop)}"
-        return [f"{it.name} = 0", *self._suite(loop, self._ending(it.body, f"{it.name} += @"))]
+        return [
+            f"{it.name} = {self.real(start) if start.isdigit() else start}",
+            *self._suite(loop, steps),
+        ]
+
+    def number(self, x: sp.Expr) -> str:
+        return self.real(str(x)) if x.is_Integer else self.code(x)
+
+    def fill(self, it: s.Fill) -> list[str]:
+        last = f"{it.name}[-1]" if len(it.axes) == 2 else it.name
+        lines = [f"{last}.append({self.number(it.value)})"]
+        for axis in reversed(it.axes):
+            loop = f"for {axis.index} in {self.counting(axis.first, axis.stop)}"
+            opening = f"{it.name} = []" if axis is it.axes[0] else f"{it.name}.append([])"
+            lines = [opening, *self._suite(loop, self.statements(axis.statements) + lines)]
+        array = self.array(str(it.name))
+        return lines if array == str(it.name) else [*lines, f"{it.name} = {array}"]
+
+    def written(self, it: s.Written) -> list[str]:
+        def text(part: sp.Expr | list[sp.Expr]) -> str:
+            return (
+                f"[{', '.join(map(text, part))}]" if isinstance(part, list) else self.number(part)
+            )
+
+        return [f"{it.name} = {self.array(text(it.entries))}"]
+
+    def compute(self, it: s.Compute) -> list[str]:
+        names = it.name if it.error is None else f"{it.name}, {it.error}"
+        return [f"{names} = {self.call(it.routine, *it.arguments)[0]}"]
 
     def refine(self, it: s.Refine) -> list[str]:
         steps = [
@@ -149,11 +194,8 @@ class NumPy(Python):
         sp.nan: "np.nan",
     }
 
-    def counting(self, first: sp.Expr, stop: sp.Expr) -> str:
-        return f"np.arange({self.code(stop)}, dtype=float)"
-
-    def vector(self, *entries: sp.Expr) -> str:
-        return f"np.array(np.broadcast_arrays({', '.join(map(self.code, entries))}))"
+    def array(self, lists: str) -> str:
+        return f"stacked({lists})"
 
     def guard(self, it: s.Guard) -> list[str]:
         context = AND if isinstance(it.condition, s.all_of) else ATOM
@@ -179,7 +221,7 @@ class NumPy(Python):
             *self._ending(it.tail, f"{it.rest} = @"),
             f"if not np.any({it.rest} > {it.target}) or 1.2 * {it.name} > {self.code(it.most)}:",
             "    break",
-            f"{it.name} = np.ceil(1.2 * {it.name})",
+            f"{it.name} = {self.code(it.next)}",
         ]
         return [f"{it.name} = np.float64(8)", *self._suite("while True", steps)]
 
@@ -195,36 +237,44 @@ class NumPy(Python):
         ]
 
     def sum(self, it: s.Sum) -> list[str]:
-        """A sum of varying length masks its terms."""
-        if not it.ragged:
-            loop, term = self.counting(it.first, it.stop), "@"
-        else:
-            first, stop = self.code(it.first), self.code(it.stop)
-            loop = (
-                f"np.arange(np.min({first}), np.max(np.nan_to_num({stop}), initial=0), dtype=float)"
-            )
-            term = f"np.where(({it.index} >= {first}) & ({it.index} < {stop}), @, 0)"
-        return [
-            f"{it.name} = 0",
-            *self._suite(
-                f"for {it.index} in {loop}",
-                self._ending(it.body, f"{it.name} = {it.name} + {term}"),
-            ),
-        ]
+        """A range that differs from point to point masks its terms."""
+        if not it.ragged or all(map(_is_one_number, (it.first, it.stop))):
+            return super().sum(it)
+        start, step = self.folded(it, self.term_of(it))
+        first, stop = self.code(it.first), self.code(it.stop)
+        masked = f"np.where(({it.index} >= {first}) & ({it.index} < {stop}), {step}, {it.name})"
+        steps = [*self.statements(it.body.statements), f"{it.name} = {masked}"]
+        loop = f"for {it.index} in {self.counting(it.first, it.stop)}"
+        return [f"{it.name} = {start}", *self._suite(loop, steps)]
 
     def public(self, function: s.Function, promise: s.Promise) -> tuple[str, list[str]]:
-        statements, names = function.body.statements, ", ".join(map(str, function.parameters))
-        checked = max(
-            (at + 1 for at, it in enumerate(statements) if isinstance(it, s.Guard)), default=0
-        )
-        targets = f"{names}," if len(function.parameters) == 1 else names
-        masking = f"{targets} = [np.where(inside, given, np.nan) for given in ({targets})]"
-        return f"@vouched({promise.tolerance}, {promise.floor})", [
-            "inside = True",
-            *self.statements(statements[:checked]),
-            *([masking] if names else []),
-            *self.statements(statements[checked:]),
-            f"return np.where(inside, {function.body.value}, np.nan), {promise.error}",
+        """A point outside the domain goes on as NaN. No array is made for one."""
+        statements = function.body.statements
+        numbers = [x for x in function.parameters if not function.rank(x)]
+        arrays = list(filter(function.rank, function.parameters))
+        guards = [(at + 1, it) for at, it in enumerate(statements) if isinstance(it, s.Guard)]
+        own = max((at for at, it in guards if it.is_own), default=0)
+        checked = max((at for at, _ in guards), default=0)
+        lines = ["inside = True", *self.statements(statements[:own])]
+        if arrays or function.shaping:
+            lines += self._suite("if not np.any(inside)", ["return np.nan, np.nan, inside"])
+        lines += self.statements(statements[own:checked])
+        if moving := [str(x) for x in numbers if x.name not in function.shaping]:
+            names = ", ".join(moving) + ("," if len(moving) == 1 else "")
+            masking = f"{names} = [np.where(inside, given, np.nan) for given in ({names})]"
+            lines += self._suite("if not np.all(inside)", [masking])
+        lines += self.statements(statements[checked:])
+        options = [str(promise.tolerance), str(promise.floor)]
+        if rank := function.rank(function.body.value):
+            options.append(f"rank={rank}")
+        if arrays:
+            readers = ", ".join(f'"{x}": {READERS[function.rank(x)]}' for x in arrays)
+            options.append(f"arrays={{{readers}}}")
+        if function.shaping:
+            options.append(f"shaping={json.dumps(function.shaping)}")
+        return f"@vouched({', '.join(options)})", [
+            *lines,
+            f"return {function.body.value}, {promise.error}, inside",
         ]
 
 
@@ -281,14 +331,7 @@ class Mpmath(Python):
         """A whole number that is passed on would be divided as Python divides."""
         if name.startswith("mp."):
             return super().call(name, *args)
-        shown = [self.real(str(x)) if x.is_Integer else self.code(x) for x in args]
-        return f"{name}({', '.join(shown)})", ATOM
-
-    def counting(self, first: sp.Expr, stop: sp.Expr) -> str:
-        return f"mp.arange({self.code(first)}, {self.code(stop)})"
-
-    def vector(self, *entries: sp.Expr) -> str:
-        return f"[{', '.join(map(self.code, entries))}]"
+        return f"{name}({', '.join(map(self.number, args))})", ATOM
 
     def guard(self, it: s.Guard) -> list[str]:
         return self._suite(
@@ -330,4 +373,8 @@ class Mpmath(Python):
         """Quadrature at thousands of bits would take hours."""
         spare_bits = 250 if promise.has_integral else 4000
         decorator = f"@settled(spare_bits={spare_bits})"
-        return decorator, self._ending(function.body, f"return @, {promise.error}")
+        arrays = filter(function.rank, function.parameters)
+        return decorator, [
+            *(f"{x} = {READERS[function.rank(x)]}({x})" for x in arrays),
+            *self._ending(function.body, f"return @, {promise.error}"),
+        ]

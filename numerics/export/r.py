@@ -6,13 +6,25 @@ import sympy as sp
 
 from conecheck.numerics.export import runtime
 from conecheck.numerics.export import statements as s
-from conecheck.numerics.export.language import ELEMENTARY, SAME_NAME, Language, wrapped
+from conecheck.numerics.export.language import ELEMENTARY, READERS, SAME_NAME, Language, wrapped
+
+
+def _shared(function: s.Function) -> list[s.Statement]:
+    """The statements that depend on the arrays alone. They are run once for all the points."""
+    fixed = set(filter(function.rank, function.parameters))
+    found: list[s.Statement] = []
+    for it in function.body.statements if fixed else ():
+        if not isinstance(it, s.Remark) and set(s.mentioned(it)) - s.defined(it) <= fixed:
+            fixed |= s.defined(it)
+            found.append(it)
+    return found
 
 
 class R(Language):
     name = "r"
     indent = "  "
     power_sign = "^"
+    reserved = ("rbind",)
     functions: ClassVar = {
         **{name: name for name in (*ELEMENTARY, *SAME_NAME, "sign", "gamma", "ceiling")},
         **{"Abs": "abs", "Max": "max", "Min": "min", "loggamma": "lgamma"},
@@ -82,17 +94,39 @@ class R(Language):
             ),
         ]
 
+    def ladder(self, it: s.Ladder) -> list[str]:
+        return [f"{it.name} <- {self.call(it.routine, it.count, *it.arguments)[0]}"]
+
+    def climb(self, it: s.Climb) -> list[str]:
+        return [f"{it.name} <- {self.lookup(it.ladder, it.index)}"]
+
     def sum(self, it: s.Sum) -> list[str]:
-        if it.ragged:
-            count = self.code(it.stop - it.first)
-            span = f"seq(from = {self.code(it.first)}, length.out = max(0, {count}))"
-        else:
-            span = f"seq_len({it.stop}) - 1"
-        opening = f"for ({it.index} in {span})"
-        return [
-            f"{it.name} <- 0",
-            *self._braced(opening, self._ending(it.body, f"{it.name} <- {it.name} + @")),
-        ]
+        span = (
+            self.call("span_of", it.first, it.stop)[0] if it.ragged else f"seq_len({it.stop}) - 1"
+        )
+        start, step = self.folded(it, self.term_of(it))
+        steps = [*self.statements(it.body.statements), f"{it.name} <- {step}"]
+        return [f"{it.name} <- {start}", *self._braced(f"for ({it.index} in {span})", steps)]
+
+    def fill(self, it: s.Fill) -> list[str]:
+        spans = [self.call("span_of", axis.first, axis.stop)[0] for axis in it.axes]
+        places = ", ".join(self.code(axis.index - axis.first + 1) for axis in it.axes)
+        lines = [f"{it.name}[{places}] <- {self.code(it.value)}"]
+        for axis, span in reversed(list(zip(it.axes, spans, strict=True))):
+            steps = self.statements(axis.statements) + lines
+            lines = self._braced(f"for ({axis.index} in {span})", steps)
+        return [f"{it.name} <- new_array({', '.join(spans)})", *lines]
+
+    def written(self, it: s.Written) -> list[str]:
+        parts = [self.vector(*x) if isinstance(x, list) else self.code(x) for x in it.entries]
+        joined = "rbind" if isinstance(it.entries[0], list) else "c"
+        return [f"{it.name} <- {joined}({', '.join(parts)})"]
+
+    def compute(self, it: s.Compute) -> list[str]:
+        lines = [f"{it.name} <- {self.call(it.routine, *it.arguments)[0]}"]
+        if it.error is not None:
+            lines += [f"{it.error} <- {it.name}$error", f"{it.name} <- {it.name}$value"]
+        return lines
 
     def solve(self, it: s.Solve) -> list[str]:
         method = "integral" if it.method == "integrate" else it.method  # R has an `integrate`.
@@ -106,14 +140,23 @@ class R(Language):
             f"{it.name} <- {method}({functions}, {self.code(it.low)}, {self.code(it.high)})",
         ]
 
+    def _public(self, function: s.Function, promise: s.Promise) -> list[str]:
+        arrays, shared = list(filter(function.rank, function.parameters)), _shared(function)
+        names = ", ".join(str(x) for x in function.parameters if x not in arrays)
+        each = [it for it in function.body.statements if not any(it is other for other in shared)]
+        found = f"list(value = {self.code(function.body.value)}, error = {promise.error})"
+        return [
+            *(f"{x} <- {READERS[function.rank(x)]}({x})" for x in arrays),
+            *self.statements(shared),
+            *self._braced(f"at <- function({names})", [*self.statements(each), found]),
+            f"elementwise(at, list({names}), {promise.tolerance}, {promise.floor})",
+        ]
+
     def function(self, function: s.Function) -> list[str]:
-        names, lines = ", ".join(map(str, function.parameters)), self._ending(function.body)
         if promise := function.promise:
-            lines[-1] = f"list(value = {lines[-1]}, error = {promise.error})"
-            lines = [
-                *self._braced(f"at <- function({names})", lines),
-                f"elementwise(at, list({names}), {promise.tolerance}, {promise.floor})",
-            ]
+            lines = self._public(function, promise)
+        else:
+            lines = self._ending(function.body)
         declared = ", ".join(
             f"{x} = Inf" if x in function.optional else str(x) for x in function.parameters
         )

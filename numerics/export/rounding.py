@@ -19,6 +19,7 @@ UNDERFLOW = constant("UNDERFLOW")  # The absolute error of one that underflows.
 FLUSHED = constant("FLUSHED")  # The same for a library's function, which may give 0 sooner.
 HUGE = constant("HUGE_VALUE")
 GRAIN = constant("GRAIN")
+MAX_RANGE = constant("MAX_RANGE")
 
 TAILS = ("gamma_sf", "gamma_cdf", "beta_ratio")
 FLUSHING = ("gamma", "factorial", "norm_sf", "log_norm_sf", *TAILS)
@@ -176,7 +177,9 @@ def finite_size(x: Expr) -> Expr:
 def shifted(x: Expr, dx: Expr, side: Expr) -> Expr:
     """x, moved to one side by its error and by enough to make another number of it."""
     return Piecewise(
-        (x + side * (dx + 2 * ROUNDING * size(x)), is_finite(x)), (sp.sign(x) * HUGE + dx, True)
+        (x + side * (dx + 2 * ROUNDING * size(x)), is_finite(x)),
+        (sp.sign(x) * HUGE, is_finite(dx)),
+        (nan, True),
     )
 
 
@@ -282,6 +285,27 @@ def mismatch_error(left: Expr, dleft: Expr, right: Expr, dright: Expr) -> Expr:
 def added_error(term: Expr, count: Expr) -> Expr:
     """A term's share in the rounding of a sum of so many."""
     return ROUNDING * count * size(term) * ragged(term)
+
+
+@defined()
+def range_error(first: Expr, last: Expr) -> Expr:
+    """0 for a range of whole numbers that is not too long to follow."""
+    are_whole = And(equal(sp.ceiling(first), first), equal(sp.ceiling(last), last))
+    return Piecewise((0, And(are_whole, last - first < MAX_RANGE)), (nan, True))
+
+
+@defined()
+def factor_error(x: Expr, dx: Expr) -> Expr:
+    """A factor's share in the error of a product, beside the product of |x| + dx."""
+    return Piecewise((0, equal(dx, 0)), (dx / (size(x) + dx), True)) + ROUNDING * ragged(x)
+
+
+@defined()
+def long_product_error(most: Expr, shares: Expr, count: Expr, growth: Expr) -> Expr:
+    """The error of a product that is `most` at most. What underflowed may since have grown."""
+    is_exact = And(equal(shares, 0), equal(ragged(growth), 0), count < 100)
+    error = most * (shares + count * ROUNDING) + count * UNDERFLOW * growth
+    return Piecewise((0, And(is_exact, equal(ragged(most), 0))), (error, True))
 
 
 @defined()

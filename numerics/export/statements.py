@@ -4,6 +4,7 @@ variable."""
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, is_dataclass
+from functools import lru_cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -79,6 +80,12 @@ class Length:
     target: sp.Symbol
     most: sp.Expr
 
+    @property
+    def next(self) -> sp.Expr:
+        if self.most == constant("MAX_TERMS"):
+            return helper("longer", self.name, self.rest, self.target)
+        return sp.ceiling(1.2 * self.name, evaluate=False)
+
 
 @dataclass
 class Refine:
@@ -127,21 +134,26 @@ class Tables:
 
 @dataclass
 class Ladder:
-    """name gives the incomplete betas that `beta_ladder` describes, one for each Climb."""
+    """name gives the values that a runtime's routine describes, for an index below count."""
 
     name: sp.Symbol
+    routine: str
+    count: sp.Symbol
     arguments: list[sp.Expr]
 
 
 @dataclass
 class Climb:
+    """name is the ladder's next value, which is the one at this index."""
+
     name: sp.Symbol
     ladder: sp.Symbol
+    index: sp.Symbol
 
 
 @dataclass
 class Sum:
-    """name is the sum of the body's value, for index = first, ... below stop."""
+    """name is the sum, product, max or min of the body, for index = first, ... below stop."""
 
     name: sp.Symbol
     index: sp.Symbol
@@ -149,6 +161,44 @@ class Sum:
     stop: sp.Expr
     body: "Body"
     ragged: bool = False  # Whether stop depends on the parameters.
+    operation: str = "sum"
+
+
+@dataclass
+class Axis:
+    """The statements are run for index = first, ... below stop."""
+
+    index: sp.Symbol
+    first: sp.Expr
+    stop: sp.Expr
+    statements: list["Statement"]
+
+
+@dataclass
+class Fill:
+    """name is the vector or matrix of the value. A second axis lies inside the first."""
+
+    name: sp.Symbol
+    axes: list[Axis]
+    value: sp.Expr
+
+
+@dataclass
+class Written:
+    """name is the vector of these entries, or the matrix of these rows."""
+
+    name: sp.Symbol
+    entries: list[sp.Expr] | list[list[sp.Expr]]
+
+
+@dataclass
+class Compute:
+    """name is what a runtime's routine gives. An engine also gives its error."""
+
+    name: sp.Symbol
+    routine: str
+    arguments: list[sp.Expr]
+    error: sp.Symbol | None = None
 
 
 @dataclass
@@ -172,10 +222,13 @@ class Guard:
 
     condition: sp.Basic
     text: str
+    is_own: bool = False  # Whether it is of a parameter's own domain, and not a relation.
 
 
-Loop = Length | Refine | Tables | Sum | Solve
-Statement = Assign | Choose | Loop | Zeros | Track | Ladder | Climb | Guard | Remark
+Loop = Length | Refine | Tables | Sum | Fill | Solve
+Statement = (
+    Assign | Written | Compute | Choose | Loop | Zeros | Track | Ladder | Climb | Guard | Remark
+)
 
 
 @dataclass
@@ -202,6 +255,11 @@ class Function:
     comment: str
     promise: Promise | None = None  # Only a public function has one.
     optional: tuple[sp.Symbol, ...] = ()
+    ranks: dict[str, int] = field(default_factory=dict)  # 1 for a vector, 2 for a matrix, by name.
+    shaping: tuple[str, ...] = ()  # The numbers on which a length or an engine's array depends.
+
+    def rank(self, x: sp.Expr) -> int:
+        return self.ranks.get(str(x), 0)
 
 
 def _pieces(item: object) -> Iterator[object]:
@@ -215,19 +273,23 @@ def _pieces(item: object) -> Iterator[object]:
         yield from _pieces(part)
 
 
+@lru_cache(maxsize=2**16)
+def _symbols(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    return frozenset([expr]) if expr.is_Symbol else frozenset().union(*map(_symbols, expr.args))
+
+
 def mentioned(item: object) -> Counter[sp.Symbol]:
     """Every symbol in a part of a program, with the number of expressions that have it."""
     expressions = (piece for piece in _pieces(item) if isinstance(piece, sp.Basic))
-    return Counter(symbol for expr in expressions for symbol in expr.atoms(sp.Symbol))
+    return Counter(symbol for expr in expressions for symbol in _symbols(expr))
 
 
 def defined(item: object) -> set[sp.Symbol]:
     """The symbols that a part of a program gives values to."""
     found = []
     for piece in filter(is_dataclass, _pieces(item)):
-        found += [
-            getattr(piece, key, None) for key in ("name", "index", "variable", "rest", "target")
-        ]
+        keys = ("name", "index", "variable", "rest", "target", "error")
+        found += [getattr(piece, key, None) for key in keys]
         found += piece.values if isinstance(piece, Tables) else getattr(piece, "names", [])
     return {x for x in found if isinstance(x, sp.Symbol)}
 
@@ -236,7 +298,11 @@ def prune(function: Function) -> None:
     """Drop the assignments that nothing reads, of which a compiler would warn."""
     while True:
         uses, pieces = mentioned(function), list(_pieces(function))
-        unread = {id(it) for it in pieces if isinstance(it, Assign) and uses[it.name] == 1}
+        unread = {
+            id(it)
+            for it in pieces
+            if isinstance(it, Assign | Written | Compute) and all(uses[x] == 1 for x in defined(it))
+        }
         if not unread:
             return
         for statements in (piece for piece in pieces if isinstance(piece, list)):

@@ -2,16 +2,19 @@
 
 import keyword
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.symbol import Str
 
-from conecheck.derivations.language.domains import Optional, Real
+from conecheck.derivations.language.domains import Optional
 from conecheck.derivations.language.errors import InputError, unknown
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Integral, Named, Over, Series
 from conecheck.numerics.export import latex, runtime
 from conecheck.numerics.export.accuracy import TOLERANCE, is_absolute
+from conecheck.numerics.export.arrays import ROUTINES, rank_of_domain
 from conecheck.numerics.export.c import C
 from conecheck.numerics.export.language import BY_OTHERS, Language
 from conecheck.numerics.export.program import Program, nodes_of
@@ -38,16 +41,24 @@ STRUCTURE |= {
     "Integral",
     "Root",
     "Named",
+    "Over",
+    "entry",
+    "size",
     "Proved",
     "Given",
     "Requirement",
     "vector",
+    "ConeMixture",
+    *(node.__name__ for node in ROUTINES),
     *BY_OTHERS,
 }
 ENGINES = {
-    "ConeMixture": "the cone engine",
     "BandPower": "the engine that follows the kinks of its region",
     "MirroredBand": "the engine that follows the kinks of its region",
+    "Area": "the engine that traces the edge of a region",
+    "PlaneSignificance": "the engine that traces the edge of a region",
+    "williams_sizes_sf": "the engine for Williams' test with unequal groups",
+    "sign_flip_power": "a simulation",
 }
 _WORDS = """
     alignas alignof asm auto bool break case catch char class const constexpr continue default
@@ -60,6 +71,17 @@ _WORDS = """
     map all list isinstance range round error signature isTRUE seq seq_len numeric stop
 """
 RESERVED = _WORDS.split()
+ARRAYS = {
+    "c": "An array is passed as its length, or its number of rows, and a pointer to its entries, "
+    "row by row.",
+    "r": "A vector or a matrix is passed whole, and the other arguments are recycled.",
+    "numpy": "A vector or a matrix is passed whole, and the other arguments broadcast.",
+    "mpmath": "A vector is a list, and a matrix is a list of rows.",
+}
+OUTPUT = (
+    "  Output: out has room for n_out doubles, and gets the entries row by row. The function "
+    "returns their number, or 0 outside the domain. If they do not fit, out is all NaN."
+)
 UNCHECKED = (
     "This file was not run, and is not checked. `conecheck export --check` measures its error."
 )
@@ -91,9 +113,6 @@ def obstacle(formula: Formula, target: str) -> str | None:
     """Why the target cannot express the formula, or None if it can."""
     if target == "latex":
         return None
-    for symbol, domain in formula.parameters.items():
-        if not isinstance(domain, Real | Optional):
-            return f"its parameter {symbol} is a vector or a matrix"
     parts = [formula.working, *(condition.holds for condition in formula.requires)]
     infinite = [sp.oo, -sp.oo]
     for symbol, domain in formula.parameters.items():
@@ -103,8 +122,6 @@ def obstacle(formula: Formula, target: str) -> str | None:
         op = type(node).__name__
         if op in ENGINES:
             return f"it needs {ENGINES[op]}, which is not exported"
-        if op == "vector" and target == "c":
-            return "it gives a vector, and a C function here gives one double"
         if node.is_Number and (reason := _bad_number(node, target)):
             return reason
         if isinstance(node, sp.Integral | sp.Sum):
@@ -117,9 +134,8 @@ def obstacle(formula: Formula, target: str) -> str | None:
         is_unbounded = op == "Integral" and len(node.args) < 5
         if is_unbounded and any(_may_be_infinite(limit, infinite) for limit in node.args[2:]):
             return "it has an integral to infinity, for which code needs a declared tail bound"
-        is_sum = type(node) is Over and node.operation == "sum"
         is_leaf = node.is_Atom or isinstance(node, Str) or node.is_Relational
-        if not (is_leaf or is_sum or op in STRUCTURE or op in LANGUAGES[target].functions):
+        if not (is_leaf or op in STRUCTURE or op in LANGUAGES[target].functions):
             return f"it uses {op}"
     return None
 
@@ -178,7 +194,72 @@ def _introduction(formulas: Sequence[Formula], target: str, tolerance: float) ->
     domains = [domain for formula in formulas for domain in formula.parameters.values()]
     if target == "c" and any(isinstance(domain, Optional) for domain in domains):
         sentences.append("Pass INFINITY for an optional parameter that is not given.")
+    if any(map(rank_of_domain, domains)):
+        sentences.append(ARRAYS[target])
     return " ".join(sentences)
+
+
+def _program(formulas: Mapping[str, Formula], language: Language, tolerance: float) -> Program:
+    """The formulas are given by the names of their functions."""
+    plain = (name for name in language.functions.values() if "." not in name)
+    reserved = [*RESERVED, *language.reserved, *keyword.kwlist, *plain]
+    program = Program(reserved, runtime.helpers(language.name), language.in_doubles)
+    for name in formulas:
+        if program.names.new(name) != name:
+            raise InputError(f"{name} cannot name a function in {language.name}")
+    for name, formula in formulas.items():
+        try:
+            program.add(formula, name, tolerance)
+        except InputError as reason:
+            where = f"{formula.id} cannot be exported to {language.name}"
+            raise InputError(f"{where}: {reason}") from None
+    return program
+
+
+def bare_source(formula: Formula, target: str, name: str) -> str:
+    """The code with no header and no title. Of a user's text, only names are left, made safe."""
+    check_exportable([formula], target)
+    language = LANGUAGES[target]()
+    functions = _program({name: formula}, language, TOLERANCE).functions
+    printed = (language.function(replace(function, comment="")) for function in functions)
+    return language.file("", "\n\n".join(map("\n".join, printed)))
+
+
+class Code:
+    """Formulas as the code of one target. `evidence` says, by id, how each was checked."""
+
+    def __init__(self, formulas: Sequence[Formula], target: str, tolerance: float = TOLERANCE):
+        check_exportable(formulas, target)
+        self.formulas, self.tolerance = formulas, max(tolerance, TOLERANCE)
+        self.language = LANGUAGES[target]()
+        named = {function_name(formula.id): formula for formula in formulas}
+        if len(named) < len(formulas):
+            raise InputError("two formulas would give their functions the same name")
+        functions = _program(named, self.language, self.tolerance).functions
+        self.functions = {function.name: function for function in functions}
+        self.text = "\n\n".join("\n".join(self.language.function(f)) for f in functions)
+
+    def _about(self, evidence: Mapping[str, str]) -> str:
+        target = self.language.name
+        sections = [_introduction(self.formulas, target, self.tolerance)]
+        for formula in self.formulas:
+            function = self.functions[function_name(formula.id)]
+            sections.append(_header(formula, target, evidence.get(formula.id)))
+            if target == "c" and function.rank(function.body.value):
+                sections[-1] += f"\n{OUTPUT}"
+        if not evidence:
+            sections.append(UNCHECKED)
+        return "\n".join(self.language.comments("\n\n".join(sections)))
+
+    def source(self, evidence: Mapping[str, str]) -> str:
+        return self.language.file(self._about(evidence), self.text)
+
+    def header_file(self, evidence: Mapping[str, str]) -> str:
+        assert isinstance(self.language, C)
+        return self.language.header_file(self._about(evidence))
+
+
+_code = lru_cache(maxsize=4)(Code)  # A file is written again once it is checked.
 
 
 def source(
@@ -187,28 +268,13 @@ def source(
     evidence: Mapping[str, str] | None = None,
     tolerance: float = TOLERANCE,
 ) -> str:
-    """One self-contained file. `evidence` says, by id, how each function was checked."""
-    check_exportable(formulas, target)
+    """One self-contained file."""
     if target == "latex":
+        check_exportable(formulas, target)
         return latex.source(formulas)
-    language, tolerance = LANGUAGES[target](), max(tolerance, TOLERANCE)
-    reserved = [
-        *RESERVED,
-        *keyword.kwlist,
-        *(name for name in language.functions.values() if "." not in name),
-    ]
-    program = Program(reserved, runtime.helpers(target), language.in_doubles)
-    for formula in formulas:
-        if program.names.new(function_name(formula.id)) != function_name(formula.id):
-            raise InputError(
-                f"{function_name(formula.id)} cannot name a function in {target}, or is given twice"
-            )
-    for formula in formulas:
-        program.add(formula, function_name(formula.id), tolerance)
-    evidence = evidence or {}
-    sections = [_introduction(formulas, target, tolerance)]
-    sections += [_header(formula, target, evidence.get(formula.id)) for formula in formulas]
-    if not evidence:
-        sections.append(UNCHECKED)
-    code = "\n\n".join("\n".join(language.function(function)) for function in program.functions)
-    return language.file("\n".join(language.comments("\n\n".join(sections))), code)
+    return _code(tuple(formulas), target, tolerance).source(evidence or {})
+
+
+def header_file(formulas: Sequence[Formula], evidence: Mapping[str, str], tolerance: float) -> str:
+    """The header of their C."""
+    return _code(tuple(formulas), "c", tolerance).header_file(evidence)

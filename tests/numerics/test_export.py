@@ -1,10 +1,11 @@
 """Exported code is compiled or run, in every target."""
 
+import os
 import runpy
 import subprocess
 import sys
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -13,31 +14,74 @@ from hypothesis import settings
 from mpmath import mp
 
 import conecheck
-from conecheck.declare import Condition, Named, Real, Root, chi2_sf
+from conecheck.declare import Condition, Integral, Named, Real, Root, Series, chi2_sf, entry
+from conecheck.derivations.language.engines import ConeMixture, Engine, Studentized
 from conecheck.numerics.export import targets
 from conecheck.numerics.export.accuracy import is_absolute
+from conecheck.numerics.export.program import nodes_of
 from conecheck.numerics.export.runtime import mpmath_helpers
-from conecheck.verify.code import exports, implementations, references
+from conecheck.verify.code import exports, harnesses, implementations, references
 from conecheck.verify.sampling import points
 
 TOOLS = {"c": "gcc", "r": "Rscript"}
-DOUBLE_INTEGRALS = ("kudo.p3", "kudo.power3")
-EXPORTABLE = [(f, target) for f in conecheck.formulas() for target in targets.targets_of(f)[:-1]]
+EXPORTABLE = [f for f in conecheck.formulas() if not targets.obstacle(f, "c")]
+together = pytest.mark.xdist_group("every formula")
 
 
 def is_long():
     return settings().max_examples > 100
 
 
+def has(formula, kind):
+    return any(isinstance(node, kind) for node in nodes_of(formula.working))
+
+
+def is_costly(formula):
+    is_double = formula.id in ("kudo.p3", "kudo.power3")
+    is_wide = has(formula, entry) and has(formula, Series | Integral)
+    return is_double or is_wide or has(formula, ConeMixture | Studentized)
+
+
 @cache
 def probes(formula):
     """Points with a true value that is quick to get. The long profile draws 40 times as many."""
     search = implementations.Search(formula, 1e-11, is_absolute(formula.working), patience=0.05)
-    if formula.id in DOUBLE_INTEGRALS and not is_long():
+    if is_long() or not (is_costly(formula) or has(formula, entry | Engine)):
+        search.draw(settings().max_examples // (12 if search.absolute else 6), seed=0)
+    elif is_costly(formula):
         search.add([points.example(formula)], is_usual=True)
     else:
-        search.draw(settings().max_examples // (12 if search.absolute else 6), seed=0)
-    return replace(search, probes=[probe for probe in search.probes if probe.case])
+        search.draw(1, seed=0)
+        search.add([points.example(formula)], is_usual=True)
+    return replace(search, probes=[probe for probe in search.probes if probe.case], patience=2)
+
+
+def searches(target):
+    """Outside C a far point of a series takes seconds, as does any point of mpmath's engines."""
+    for formula in EXPORTABLE:
+        search = probes(formula)
+        chosen = search.probes
+        is_slow = search.absolute or (target == "mpmath" and formula.id.startswith("liu.rejects"))
+        if is_slow and target != "c" and not is_long():
+            chosen = [probe for probe in chosen if probe.is_usual]
+        if target == "mpmath":
+            chosen = chosen[:: 2 if search.absolute else 5]
+        if is_long() or target == "c" or formula.id not in LEFT_TO_C[target]:
+            yield replace(search, probes=list(chosen))
+
+
+# Each of these shares its engine and its form with a formula that every target runs.
+LEFT_TO_C = dict.fromkeys(
+    ("r", "numpy"),
+    "hillier.power follmann.modified_power shirahata.means_b shirahata.variances_b hayter.critical "
+    "williams.critical dunnett.critical_sizes",
+)
+LEFT_TO_C["mpmath"] = (
+    f"{LEFT_TO_C['r']} hillier.power3 tgg.power csw.scale dunnett.critical tukey.critical "
+    "hayter.pvalue williams.pvalue dunnett.pvalue shirahata.means_a follmann.power "
+    "shirahata.variances_a tukey.pvalue kudo.p3 liu.l2"
+)
+LEFT_TO_C = {target: ids.split() for target, ids in LEFT_TO_C.items()}
 
 
 def judged(search, target):
@@ -47,30 +91,62 @@ def judged(search, target):
     return search.result()
 
 
-@pytest.mark.parametrize(
-    ("formula", "target"),
-    [
-        pytest.param(f, t, id=f"{f.id}-{t}", marks=pytest.mark.xdist_group(f.id))
-        for f, t in EXPORTABLE
-    ],
-)
-def test_every_formula_in_every_target(formula, target, tool):
-    if target in TOOLS:
-        tool(TOOLS[target])
-    search = probes(formula)
-    chosen = search.probes
-    is_slow = search.absolute or (target == "mpmath" and formula.id.startswith("liu.rejects"))
-    if is_slow and target != "c" and not is_long():
-        chosen = [probe for probe in chosen if probe.is_usual]  # Far out, each takes seconds.
-    if target == "mpmath":
-        chosen = chosen[:: 2 if search.absolute else 5]
-    result = judged(replace(search, probes=list(chosen), patience=2), target)
-    assert result.passed, str(result)
+@together
+@pytest.mark.parametrize("target", ["numpy", "mpmath"])
+def test_every_formula_in_python(target):
+    chosen, failures = list(searches(target)), []
+    exec(targets.source([search.formula for search in chosen], target), code := {})
+    for search in chosen:
+        search.ask(partial(implementations.answers, code[targets.function_name(search.formula.id)]))
+        search.allow_for_conditioning()
+        failures += [] if search.result() else [f"{search.formula.id}: {search.result()}"]
+    assert not failures
 
 
-def test_what_must_be_exportable_is():
-    for id in ("hillier.critical2", "hillier.power2", "kudo.power2", "kudo.power3"):
-        assert targets.targets_of(conecheck.formula(id)) == ["c", "r", "numpy", "mpmath", "latex"]
+@together
+def test_every_formula_in_r(tmp_path, tool):
+    chosen = list(searches("r"))
+    (tmp_path / "all.R").write_text(targets.source([search.formula for search in chosen], "r"))
+    (tmp_path / "test.R").write_text(harnesses.program("r", chosen, "all.R"))
+    quick = os.environ | {"R_ENABLE_JIT": "0"}  # Compiling would take longer than these few calls.
+    command = [tool("Rscript"), tmp_path / "test.R"]
+    done = subprocess.run(command, env=quick, capture_output=True, text=True)
+    assert done.stderr == "0 failures\n"
+
+
+@together
+def test_every_formula_in_c_serves_cpp_and_holds_no_state(tmp_path, tool):
+    def run(*words):
+        return subprocess.check_output(words, cwd=tmp_path, text=True)
+
+    conecheck.export(*EXPORTABLE, to="c", path=tmp_path / "all.c")
+    flags = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
+    run(tool("gcc"), "-std=c99", *flags, "-c", "all.c")
+    run(tool("g++"), *flags, "-fsyntax-only", "-include", "all.h", "-x", "c++", "all.c")
+    assert not [line for line in run("nm", "all.o").splitlines() if line.split()[-2] in "bBdDC"]
+
+    program = harnesses.program("c", list(searches("c")), "all.h")
+    (tmp_path / "test.c").write_text(f"#include <math.h>\n{program}")
+    run("gcc", "-std=c99", *flags, "test.c", "all.o", "-lm", "-o", "test")
+    run("./test")
+
+    (tmp_path / "main.cpp").write_text(
+        '#include "all.h"\n#include "all.h"\n'
+        "int main() { return !(hillier_critical2(0.5, 10, 0.05) > 2); }\n"
+    )
+    run("g++", *flags, "main.cpp", "all.o", "-o", "main")
+    run("./main")
+
+
+def test_only_these_do_not_export():
+    refused = [f for f in conecheck.formulas() if targets.targets_of(f) != list(targets.TARGETS)]
+    assert all("which is not exported" in targets.obstacle(f, "r") for f in refused)
+    assert {f.id for f in refused if not f.id.endswith("_significance")} == {
+        "csw.permutation_power",
+        "liu.power",
+        "williams.pvalue_sizes",
+        "williams.critical_sizes",
+    }
 
 
 @cache
@@ -162,21 +238,6 @@ def test_r_is_vectorised_and_raises_outside(tmp_path, tool):
     assert done.stdout == "1.83 2.25" and "needs -1 < rho < 1" in done.stderr
 
 
-def test_all_of_c_in_one_file_serves_cpp_and_holds_no_state(tmp_path, tool):
-    conecheck.export(
-        *(f for f, target in EXPORTABLE if target == "c"), to="c", path=tmp_path / "all.c"
-    )
-    (tmp_path / "main.cpp").write_text(
-        '#include "all.c"\nint main() { return !isnan(hillier_critical2(2, 10, 0.05)); }\n'
-    )
-    flags = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
-    subprocess.run([tool("g++"), *flags, "main.cpp", "-o", "main"], cwd=tmp_path, check=True)
-    subprocess.run([tmp_path / "main"], check=True)
-    subprocess.run([tool("gcc"), "-std=c99", *flags, "-c", "all.c"], cwd=tmp_path, check=True)
-    symbols = subprocess.check_output(["nm", "all.o"], cwd=tmp_path, text=True)
-    assert not [line for line in symbols.splitlines() if line.split()[-2] in "bBdDC"]
-
-
 def test_a_file_holds_only_the_helpers_it_uses(cli):
     code = cli("export", "liu.c", "--to", "c").out
     assert "norm_isf" in code and "beta" not in code and "integrate" not in code
@@ -186,13 +247,11 @@ def test_a_file_holds_only_the_helpers_it_uses(cli):
 @pytest.mark.parametrize(("target", "name"), [("c", "f.c"), ("r", "f.R"), ("numpy", "f.py")])
 def test_check_and_tests(cli, tmp_path, tool, target, name):
     program = tool(TOOLS.get(target, sys.executable))
-    path = tmp_path / name
-    assert (
-        cli("export", "hillier.size2", "--to", target, "-o", path, "--check", "--tests").code == 0
-    )
+    path, words = tmp_path / name, ["--check", "--tests", "--examples", 8]
+    assert cli("export", "hillier.size2", "--to", target, "-o", path, *words).code == 0
     header = " ".join(path.read_text().replace("//", "").replace("#", "").split())
     assert (
-        "Checked at 40 points" in header
+        "Checked at 8 points" in header
         and "worst relative error" in header
         and "not run" not in header
     )
@@ -226,7 +285,7 @@ def test_a_failed_check_writes_nothing(cli, tmp_path):
 
 
 def test_refusals(cli, tmp_path, monkeypatch):
-    cli("export", "cone.power", "--to", "c").refused("cone.power", "vector or a matrix")
+    cli("export", "csw.permutation_power", "--to", "c").refused("permutation_power", "simulation")
     cli("export", "liu.power", "--to", "r").refused("liu.power", "engine")
     cli("export", "liu.c", "--to", "numpi").refused("did you mean numpy")
     cli("export", "liu.c", "--to", "c", "--tests").refused("-o PATH")

@@ -9,9 +9,20 @@ from mpmath import mp, mpf
 from sympy import exp, oo
 
 import conecheck
-from conecheck.declare import Integral, Real, Root, chi2_cdf, chi2_sf, f_sf
+from conecheck.declare import (
+    Integral,
+    Real,
+    Root,
+    chi2_cdf,
+    chi2_sf,
+    f_sf,
+    norm_cdf,
+    norm_pdf,
+    norm_sf,
+)
 
 a, x = sp.symbols("a x")
+within = norm_cdf(x + 2) - norm_cdf(x)  # Far out it rounds to 0.
 
 
 def f_tail(f, m, n):
@@ -38,6 +49,14 @@ CASES = {
     "end_peak": (Integral(1 + a * exp(-a * x), x, 0, 1), lambda a: 2, [1e18, 1e30], [1e200]),
     "end_pole": (Integral(1 + a * x ** (a - 1), x, 0, 1), lambda a: 2, [2], [1e-14]),
     "far_end_pole": (Integral(1 + a * (1 - x) ** (a - 1), x, 0, 1), lambda a: 2, [], [1e-40]),
+    "range_of_three": (
+        Integral(3 * norm_pdf(x) * within ** (1 + a), x, -oo, oo, 3 * norm_sf(abs(x))),
+        lambda a: (
+            3 * mp.quad(lambda x: mp.npdf(x) * (mp.ncdf(x + 2) - mp.ncdf(x)) ** 2, [-12, 0, 9])
+        ),
+        [1],
+        [],
+    ),
     "spike": (
         Integral(1 + a / (a**2 + (x - 1) ** 2), x, 0, 2),
         lambda a: 2 + 2 * mp.atan(1 / a),

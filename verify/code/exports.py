@@ -16,14 +16,14 @@ import numpy as np
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.derivations.language.formula import Formula
-from conecheck.numerics.export import accuracy, targets
+from conecheck.numerics.export import accuracy, arrays, targets
 from conecheck.verify.code import drivers
 from conecheck.verify.code.implementations import ImplementationCheck, Run, Search
 from conecheck.verify.sampling.points import Point
 
 PATIENCE = 1800  # Seconds.
 SUFFIXES = {"c": ".c", "r": ".R", "numpy": ".py", "mpmath": ".py"}
-C_FLAGS = ("-std=c99", "-O2", "-Wall", "-Wextra", "-Werror")
+C_FLAGS = ("-std=c99", "-O2", "-Wall", "-Wextra", "-pedantic", "-Werror")
 IS_WINDOWS = sys.platform == "win32"
 PROGRAM = "driver.exe"  # Windows needs the suffix, and other systems do not mind it.
 
@@ -100,6 +100,13 @@ def _execute(command: Sequence[str | Path], folder: str, given: str = "") -> str
     return done.stdout
 
 
+def _line(formula: Formula, point: Point) -> str:
+    numbers = [0]
+    for x in (np.asarray(point.get(name, math.inf), dtype=float) for name in formula.names):
+        numbers += [*x.shape[:1], *x.flat]
+    return " ".join(float(x).hex() for x in numbers) + "\n"
+
+
 def _answer(line: str) -> Any:
     if line.startswith("?"):
         return None
@@ -112,7 +119,9 @@ def _answer(line: str) -> Any:
 def running(code: str, target: str, formula: Formula) -> Iterator[Run]:
     """The formula's function in this code, run in its own language."""
     command: list[str | Path] = [*runner(target), f"driver{SUFFIXES[target]}"]
-    driver = drivers.program(target, targets.function_name(formula.id), len(formula.names))
+    ranks = list(map(arrays.rank_of_domain, formula.parameters.values()))
+    name = targets.function_name(formula.id)
+    driver = drivers.program(target, name, ranks, arrays.gives_array(formula))
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, f"exported{SUFFIXES[target]}").write_text(code, encoding="utf-8")
         Path(folder, command[-1]).write_text(driver, encoding="utf-8")
@@ -122,8 +131,7 @@ def running(code: str, target: str, formula: Formula) -> Iterator[Run]:
             command = [Path(folder, PROGRAM)]
 
         def run(asked: Sequence[Point]) -> list[Any]:
-            rows = ([0, *(x.get(name, math.inf) for name in formula.names)] for x in asked)
-            given = "".join(" ".join(float(x).hex() for x in row) + "\n" for row in rows)
+            given = "".join(_line(formula, point) for point in asked)
             return list(map(_answer, _execute(command, folder, given).splitlines()))
 
         yield run
@@ -141,7 +149,8 @@ def evidence(points: Search, result: ImplementationCheck, seed: int) -> str:
     ranges: dict[str, list[float]] = {}
     for probe in judged:
         for name, x in probe.point.items():
-            ranges.setdefault(name, []).append(x)
+            label = f"dim {name}" if np.ndim(x) else name
+            ranges.setdefault(label, []).append(len(x) if np.ndim(x) else x)
     region = ", ".join(f"{min(xs)} <= {name} <= {max(xs)}" for name, xs in ranges.items())
     return (
         f"{'Checked' if result.passed else 'FAILED its check'} at {usual} points of the usual "

@@ -11,14 +11,18 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from conecheck.derivations.language.errors import InputError
+from conecheck.derivations.language.formula import Formula
+from conecheck.numerics.export.arrays import gives_array
 from conecheck.numerics.export.targets import function_name
 from conecheck.verify.code.implementations import Search
 
-Spell = Callable[[float], str]
+Spell = Callable[[np.ndarray], str]  # An argument, as a language writes it.
 
 
-def _rows(searches: Sequence[Search], spell: Spell) -> Iterator[tuple[str, str, str, str, bool]]:
-    """The function, its arguments, the true values, the errors allowed, and if it may decline."""
+def _rows(
+    searches: Sequence[Search], spell: Spell
+) -> Iterator[tuple[Formula, str, str, str, bool]]:
+    """The formula, its arguments, the true values, the errors allowed, and if it may decline."""
     for search in searches:
         names, was_run = search.formula.names, search.was_run
         for probe in search.probes:
@@ -26,8 +30,10 @@ def _rows(searches: Sequence[Search], spell: Spell) -> Iterator[tuple[str, str, 
             if probe.case is None or is_slow or not np.isfinite(probe.case.expected).all():
                 continue
             yield (
-                function_name(search.formula.id),
-                ", ".join(spell(float(probe.point.get(name, math.inf))) for name in names),
+                search.formula,
+                ", ".join(
+                    spell(np.asarray(probe.point.get(name, math.inf), float)) for name in names
+                ),
                 ", ".join(
                     repr(x if abs(x) > 1e-305 else 0.0)
                     for x in probe.case.expected.ravel().tolist()
@@ -45,13 +51,22 @@ def _about(searches: Sequence[Search], file: str, comment: str) -> str:
     )
 
 
+def _for_c(x: np.ndarray) -> str:
+    entries = ", ".join(repr(float(entry)).replace("inf", "INFINITY") for entry in x.flat)
+    return f"{len(x)}, LIST({entries})" if x.ndim else entries
+
+
 def _c(searches: Sequence[Search], file: str) -> str:
-    checks = "\n".join(
-        f"    CHECK({f}({args}), {value}, {slack}, {int(is_far)});"
-        for f, args, value, slack, is_far in _rows(
-            searches, lambda x: repr(x).replace("inf", "INFINITY")
-        )
-    )
+    giving_arrays = {search.formula for search in searches if gives_array(search.formula)}
+    lines, room = [], 1
+    for f, args, values, slack, is_far in _rows(searches, _for_c):
+        name, count = function_name(f.id), values.count(",") + 1
+        room = max(room, count)
+        call = f"out[0] = {name}({args})"
+        if f in giving_arrays:
+            call = f"{name}({', '.join(filter(None, [args, str(count), 'out']))})"
+        lines.append(f"    CHECK({call}, {count}, LIST({values}), LIST({slack}), {int(is_far)});")
+    checks = "\n".join(lines)
     return f"""{_about(searches, file, "//")}
 // Compile this file alone, with -lm.
 
@@ -59,13 +74,19 @@ def _c(searches: Sequence[Search], file: str) -> str:
 
 #include "{file}"
 
-static int failed(const char *call, double found, double expected, double slack, int may_decline) {{
-    if (fabs(found - expected) <= slack || (may_decline && isnan(found))) return 0;
-    fprintf(stderr, "%s is %.17g, not %.17g\\n", call, found, expected);
-    return 1;
+static double out[{room}];
+
+static int failed(const char *call, int count, const double *truth, const double *slack, int far) {{
+    for (int k = 0; k < count; k++) {{
+        if (fabs(out[k] - truth[k]) <= slack[k] || (far && isnan(out[k]))) continue;
+        fprintf(stderr, "%s gives %.17g, not %.17g\\n", call, out[k], truth[k]);
+        return 1;
+    }}
+    return 0;
 }}
 
-#define CHECK(call, ...) failures += failed(#call, call, __VA_ARGS__)
+#define LIST(...) (const double[]) {{__VA_ARGS__}}
+#define CHECK(call, ...) (call), failures += failed(#call, __VA_ARGS__)
 
 int main(void) {{
     int failures = 0;
@@ -76,8 +97,11 @@ int main(void) {{
 """
 
 
-def _for_r(x: float) -> str:
+def _for_r(given: np.ndarray) -> str:
     """R may read a long decimal as a neighbouring double."""
+    if given.ndim:
+        return f"{'rbind' if given.ndim == 2 else 'c'}({', '.join(map(_for_r, given))})"
+    x = float(given)
     if math.isinf(x):
         return "Inf"
     return repr(x) if len(repr(x)) < 10 and "e" not in repr(x) else x.hex()
@@ -85,7 +109,7 @@ def _for_r(x: float) -> str:
 
 def _r(searches: Sequence[Search], file: str) -> str:
     checks = "\n".join(
-        f"check({f}({args}), c({values}), c({slack}), {str(is_far).upper()})"
+        f"check({function_name(f.id)}({args}), c({values}), c({slack}), {str(is_far).upper()})"
         for f, args, values, slack, is_far in _rows(searches, _for_r)
     )
     return f"""{_about(searches, file, "#")}
@@ -96,7 +120,7 @@ source(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), {json.dumps(fi
 failures <- 0
 
 check <- function(call, expected, slack, may_decline) {{
-  found <- tryCatch(suppressWarnings(call), error = function(error) NaN)
+  found <- tryCatch(c(t(suppressWarnings(call))), error = function(error) NaN)
   if (!isTRUE(all(abs(found - expected) <= slack | (may_decline & is.na(found))))) {{
     message(deparse(substitute(call), 500), " is ", toString(found), ", not ", toString(expected))
     failures <<- failures + 1
@@ -111,8 +135,8 @@ quit(status = as.integer(failures > 0))
 
 def _python(searches: Sequence[Search], file: str) -> str:
     cases = "\n".join(
-        f'    ("{f}", [{args}], [{values}], [{slack}], {is_far}),'
-        for f, args, values, slack, is_far in _rows(searches, repr)
+        f'    ("{function_name(f.id)}", [{args}], [{values}], [{slack}], {is_far}),'
+        for f, args, values, slack, is_far in _rows(searches, lambda x: repr(x.tolist()))
     )
     return f"""{_about(searches, file, "#")}
 # Run this file, or use pytest.
@@ -129,16 +153,20 @@ CASES = [
 ]
 
 
+def entries(value):
+    is_array = isinstance(value, list) or getattr(value, "ndim", 0)
+    return [x for part in value for x in entries(part)] if is_array else [float(value)]
+
+
 def test_reference_values():
     failures = []
     for name, arguments, expected, slack, may_decline in CASES:
         try:
-            value = CODE[name](*arguments)
-            found = [float(x) for x in value] if len(expected) > 1 else [float(value)]
+            found = entries(CODE[name](*arguments))
         except (ArithmeticError, ValueError):
             found = [nan]
-        entries = zip(found, expected, slack)
-        if not all(abs(x - y) <= most or (may_decline and isnan(x)) for x, y, most in entries):
+        compared = zip(found, expected, slack)
+        if not all(abs(x - y) <= most or (may_decline and isnan(x)) for x, y, most in compared):
             failures.append(f"{{name}}{{tuple(arguments)}} is {{found}}, not {{expected}}")
     assert not failures, "\\n".join(failures)
 

@@ -6,6 +6,9 @@ MAX_TERMS <- 4096  # A series is cut no later.
 # @ MAX_REACH
 MAX_REACH <- 1e18  # An infinite integral is cut no farther out.
 
+# @ MAX_RANGE
+MAX_RANGE <- 1e7  # A finite sum, product or list has no more terms.
+
 # @ NEGLIGIBLE
 NEGLIGIBLE <- 1e-17  # What may be left out of a series or an integral, for its size.
 
@@ -104,6 +107,29 @@ beta_ratio <- function(x, y, a, b) {
   # pbeta can lose all the digits of a far tail.
   is_far <- value < 1e-200 && x > 0 && x * (b + 1) <= y * (a + 1)
   if (isTRUE(is_far)) far_beta_tail(x, y, a, b) else value
+}
+
+# @ beta_ladder
+# I_x(a, b + n step) for n = 0, 1, ... below count, from the first two. The step is 1/2 or 1.
+# Raising b by 1 adds x^a y^b / (b B(a, b)).
+beta_ladder <- function(count, x, y, a, b, step, first, second) {
+  shapes <- b + (seq_len(count) - 1) * step
+  if (!isTRUE(min(x, y) > 1e-200 && min(a, b) > 0)) {
+    return(vapply(shapes, function(b) beta_ratio(x, y, a, b), 0))
+  }
+  rungs <- numeric(count)
+  log_x <- if (x < y) log(x) else log1p(-y)
+  log_y <- if (x < y) log1p(-x) else log(y)
+  is_faint <- !isTRUE(min(first, second) > 1e-200)  # A rise that underflowed would never grow.
+  for (run in seq_len(1 / step)) {
+    at <- seq(run, count, by = 1 / step)
+    own <- shapes[at]
+    rises <- cumprod(c(exp(log_beta_front(x, y, a, own[1])) / own[1], y * (a + own) / (own + 1)))
+    if (is_faint) rises <- exp(a * log_x + own * log_y - lbeta(a, own)) / own
+    rungs[at] <- cumsum(c(c(first, second)[run], rises))[seq_along(at)]
+  }
+  for (n in which(is_faint & rungs > 1e-200)) rungs[n] <- beta_ratio(x, y, a, shapes[n])
+  rungs
 }
 
 # @ gamma_sf
@@ -250,19 +276,19 @@ is_needle <- function(g, x, inward) {
 
 # @ cut_at_peaks
 # The limits and, in order between them, the sharp maxima of the landmarks.
-# There are none if a peak may be too narrow for doubles.
-cut_at_peaks <- function(landmarks, low, high) {
+# If it is strict, there are none where a peak may be too narrow for doubles.
+cut_at_peaks <- function(landmarks, low, high, strict = TRUE) {
   x <- c(low + (high - low) * (0:31) / 32, high)
   beside <- function(offset) pmin(pmax(1:33 + offset, 1), 33)
   cuts <- c(low, high)
   for (g in landmarks) {
     y <- vapply(x, g, 0)
-    if (isTRUE(all(y == -Inf))) return(numeric(0))
+    if (strict && isTRUE(all(y == -Inf))) return(numeric(0))
     y[is.na(y)] <- -Inf
     is_top <- (1:33 == 1 | y > y[beside(-1)]) & y >= y[beside(1)]
     for (k in which(is_top & y > 0.5 + pmin(y[beside(-2)], y[beside(2)]))) {
       cut <- summit(g, x[beside(-1)[k]], x[beside(1)[k]])
-      if (is_needle(g, cut, if (k < 17) 1 else -1)) return(numeric(0))
+      if (strict && is_needle(g, cut, if (k < 17) 1 else -1)) return(numeric(0))
       # The rule itself sees a peak at a limit.
       if (!k %in% c(1, 33) || isTRUE(g(cut) > y[k] + 0.01)) cuts <- c(cuts, cut)
     }
@@ -327,10 +353,10 @@ integral <- function(f, landmarks, from, to) {
 }
 
 # @ rough
-# The integral of |f|, to about one digit.
+# The integral of |f|, to about one digit. Far out, a landmark may be lost in rounding.
 rough <- function(f, landmarks, from, to) {
   if (!is.finite(to - from)) return(NaN)
-  cuts <- cut_at_peaks(landmarks, min(from, to), max(from, to))
+  cuts <- cut_at_peaks(landmarks, min(from, to), max(from, to), strict = FALSE)
   piece <- function(k) sum(abs(node_terms(f, cuts[k - 1], cuts[k], seq(-3, 3, by = 1 / 4)))) / 4
   sum(vapply(seq_along(cuts)[-1], piece, 0))
 }
@@ -369,7 +395,72 @@ vouched <- function(f, inputs, tolerance, least) {
 elementwise <- function(f, inputs, tolerance, least) {
   if (any(lengths(inputs) == 0)) return(numeric(0))
   one <- function(...) vouched(f, lapply(list(...), as.numeric), tolerance, least)
-  values <- if (length(inputs)) drop(unname(do.call(mapply, c(one, inputs)))) else one()
+  each <- function() drop(unname(do.call(mapply, c(one, inputs, SIMPLIFY = "array"))))
+  values <- if (length(inputs)) each() else one()
   if (anyNA(values)) warning("NaN where no value can be vouched for", call. = FALSE)
   values
+}
+
+# @ span_of
+# first, first + 1, ... below stop. A range that would be too long is empty.
+span_of <- function(first, stop) {
+  if (isTRUE(stop > first && stop - first <= MAX_RANGE)) first + seq_len(stop - first) - 1 else NULL
+}
+
+# @ new_array
+# A vector or a matrix of NaN, with an entry for each index of these ranges.
+new_array <- function(rows, columns) {
+  if (missing(columns)) rep(NaN, length(rows)) else matrix(NaN, length(rows), length(columns))
+}
+
+# @ length_of
+length_of <- function(x) if (length(x)) as.numeric(NROW(x)) else NaN
+
+# @ width_of
+width_of <- function(x) if (length(x)) as.numeric(NCOL(x)) else NaN
+
+# @ entry_of
+entry_of <- function(x, i) if (isTRUE(i >= 1 && i <= length(x) && i == floor(i))) x[[i]] else NaN
+
+# @ cell_of
+cell_of <- function(x, i, j) {
+  is_inside <- i >= 1 && i <= NROW(x) && j >= 1 && j <= NCOL(x) && i == floor(i) && j == floor(j)
+  if (isTRUE(is_inside)) x[[i + (j - 1) * NROW(x)]] else NaN
+}
+
+# @ as_vector
+# Its numbers, or none if it is not a vector of numbers.
+as_vector <- function(x) if (is.numeric(x) && sum(dim(x) > 1) <= 1) as.numeric(x) else numeric(0)
+
+# @ as_covariance
+# The matrix if it is symmetric to within rounding and has a Cholesky factor, and else an empty one.
+as_covariance <- function(V) {
+  none <- matrix(0, 0, 0)
+  V <- unname(as.matrix(V))
+  if (!is.numeric(V) || nrow(V) != ncol(V) || !all(is.finite(V))) return(none)
+  scale <- sqrt(abs(diag(V)))
+  if (any(abs(V - t(V)) > 1e-12 * outer(scale, scale))) return(none)
+  V <- ifelse(V == t(V), V + 0, V / 2 + t(V) / 2)
+  if (is.null(tryCatch(chol(V), error = function(error) NULL))) none else V
+}
+
+# @ matrix_product
+matrix_product <- function(A, B) if (ncol(A) == nrow(B)) A %*% B else matrix(0, 0, 0)
+
+# @ matrix_det
+matrix_det <- function(M) tryCatch(det(M), error = function(error) NaN)
+
+# @ matrix_inverse
+# That of a symmetric matrix is symmetric.
+matrix_inverse <- function(M) {
+  X <- tryCatch(solve(M, tol = 0), error = function(error) M * NaN)
+  if (identical(M, t(M))) X / 2 + t(X) / 2 else X
+}
+
+# @ matrix_inverse_sqrt
+# The symmetric one.
+matrix_inverse_sqrt <- function(M) {
+  if (!length(as_covariance(M))) return(M * NaN)
+  parts <- eigen(M, symmetric = TRUE)
+  tcrossprod(parts$vectors %*% diag(parts$values^-0.25, nrow(M)))
 }

@@ -8,6 +8,9 @@ from mpmath.calculus.quadrature import GaussLegendre
 # @ MAX_TERMS
 MAX_TERMS = 2**19  # A series is cut no later.
 
+# @ MAX_RANGE
+MAX_RANGE = 10**7  # A finite sum, product or list has no more terms.
+
 # @ MAX_REACH
 MAX_REACH = 2**400  # An infinite integral is cut no farther out.
 
@@ -93,16 +96,16 @@ def beta_ratio(x, y, a, b):
 
 
 # @ beta_ladder
-def beta_ladder(x, y, a, b, step):
-    """I_x(a, b + n step) for n = 0, 1, ... Raising b by 1 adds x^a y^b / (b B(a, b))."""
+def beta_ladder(count, x, y, a, b, step, *firsts):
+    """I_x(a, b + n step), from the first two. Raising b by 1 adds x^a y^b / (b B(a, b))."""
 
-    def run(b):
-        value, rise = beta_ratio(x, y, a, b), beta_front(x, y, a, b) / b
-        while True:
+    def run(b, value):
+        rise = beta_front(x, y, a, b) / b
+        for _ in range(int(count)):
             yield value
             value, rise, b = value + rise, rise * y * (a + b) / (b + 1), b + 1
 
-    for values in zip(*(run(b + offset) for offset in mp.arange(0, 1, step))):
+    for values in zip(*map(run, [b + offset for offset in mp.arange(0, 1, step)], firsts)):
         yield from values
 
 
@@ -354,17 +357,133 @@ def finer(target, size):
     return wanted if target > 1e4 * wanted else None
 
 
+# @ span_of
+def span_of(first, stop):
+    """first, first + 1, ... below stop. A range that would be too long is empty."""
+    return mp.arange(first, stop) if 0 < stop - first <= MAX_RANGE else []
+
+
+# @ length_of
+def length_of(x):
+    return mp.mpf(len(x)) if x else mp.nan
+
+
+# @ width_of
+def width_of(x):
+    return length_of(x and x[0])
+
+
+# @ entry_of
+def entry_of(x, i):
+    """Entry i, counting from 1, or NaN if there is none."""
+    return x[int(i) - 1] if 1 <= i <= len(x) and i == int(i) else mp.nan
+
+
+# @ cell_of
+def cell_of(x, i, j):
+    return entry_of(x[int(i) - 1] if 1 <= i <= len(x) and i == int(i) else [], j)
+
+
+# @ as_vector
+def as_vector(x):
+    """Its numbers, or none if it is not a vector."""
+    x = x if isinstance(x, list) else [x]
+    return [] if any(isinstance(part, list) for part in x) else x
+
+
+# @ as_covariance
+def as_covariance(V):
+    """The matrix if it is symmetric to within rounding and positive definite, or an empty one."""
+    V = list(map(as_vector, V)) if isinstance(V, list) else []
+    span = range(len(V))
+    if not all(len(row) == len(V) and all(map(mp.isfinite, row)) for row in V):
+        return []
+    if any((V[i][j] - V[j][i]) ** 2 > 1e-24 * V[i][i] * V[j][j] for i in span for j in span):
+        return []
+    rest = V = [[(V[i][j] + V[j][i]) / 2 for j in span] for i in span]
+    while rest:
+        (pivot, *top), *rows = rest
+        if not pivot > 0:
+            return []
+        rest = [[x - row[0] * y / pivot for x, y in zip(row[1:], top)] for row in rows]
+    return V
+
+
+# @ matrix_product
+def matrix_product(A, B):
+    fits = A and len(A[0]) == len(B)
+    return [[mp.fdot(row, column) for column in zip(*B)] for row in A] if fits else []
+
+
+# @ eliminate
+def eliminate(M):
+    """The inverse and the determinant, or NaN. mpmath's own refuse a badly scaled matrix."""
+    n, det = len(M), mp.one
+    rows = [[*row, *(mp.mpf(i == j) for j in range(n))] for i, row in enumerate(M)]
+    for k in range(n):
+        best = max(range(k, n), key=lambda i: abs(rows[i][k])) if len(M[0]) == n else None
+        if best is None or not abs(rows[best][k]) > 0:
+            return [[mp.nan] * n] * n, mp.nan
+        rows[k], rows[best] = rows[best], rows[k]
+        det *= rows[k][k] if best == k else -rows[k][k]
+        top = [x / rows[k][k] for x in rows[k]]
+        rows = [[x - row[k] * y for x, y in zip(row, top)] for row in rows]
+        rows[k] = top
+    return [row[n:] for row in rows], det
+
+
+# @ matrix_det
+def matrix_det(M):
+    return eliminate(M)[1]
+
+
+# @ matrix_inverse
+def matrix_inverse(M):
+    """That of a symmetric matrix is symmetric."""
+    X = eliminate(M)[0]
+    if list(map(list, zip(*M))) != M:
+        return X
+    return [[(x + y) / 2 for x, y in zip(row, column)] for row, column in zip(X, zip(*X))]
+
+
+# @ matrix_inverse_sqrt
+def matrix_inverse_sqrt(M):
+    """The symmetric one."""
+    if not as_covariance(M):
+        return [[mp.nan for _ in row] for row in M]
+    values, vectors = mp.eigsy(mp.matrix(M))
+    half = [[x / mp.root(y, 4) for x, y in zip(row, values)] for row in vectors.tolist()]
+    return matrix_product(half, list(zip(*half)))
+
+
+# @ throughout
+def throughout(f, x):
+    """f of a number, or of each entry of a vector or a matrix. An array becomes lists."""
+    if isinstance(x, mp.matrix):
+        x = list(x) if x.cols == 1 else x.tolist()
+    x = x.tolist() if hasattr(x, "tolist") else x
+    return [throughout(f, part) for part in x] if isinstance(x, (list, tuple)) else f(x)
+
+
+# @ flattened
+def flattened(x):
+    found = []
+    throughout(found.append, x)
+    return found
+
+
 # @ settled
 def settled(spare_bits):
     """Raise the working precision until two results agree to the caller's, and their error does.
 
-    The function gives a value and its error, or a list of each.
+    The function gives a value and its error, or an array of each.
     """
 
     def attempt(function, args, named):
         trapped, mp.trap_complex = mp.trap_complex, True
         try:
-            return function(*map(mp.convert, args), **{k: mp.convert(x) for k, x in named.items()})
+            named = {name: throughout(mp.convert, x) for name, x in named.items()}
+            return function(*throughout(mp.convert, args), **named)
         finally:
             mp.trap_complex = trapped
 
@@ -372,7 +491,8 @@ def settled(spare_bits):
         @wraps(function)
         def at_callers_precision(*args, **named):
             # Digits given as text are all read in the first pass.
-            text = max((len(x) for x in (*args, *named.values()) if isinstance(x, str)), default=0)
+            given = flattened([*args, *named.values()])
+            text = max((len(x) for x in given if isinstance(x, str)), default=0)
             last, extra, tolerance = None, 15, +mp.eps
             while True:
                 try:
@@ -382,12 +502,18 @@ def settled(spare_bits):
                     if extra > min(spare_bits, 1000) / 2:
                         raise
                     value = error = mp.nan
-                now, errors = (value, error) if isinstance(value, list) else ([value], [error])
-                if last and all(
-                    mp.isfinite(x) and mp.im(x) == 0 and doubt + abs(x - y) <= tolerance * abs(x)
-                    for x, y, doubt in zip(now, last * len(now), errors)
+                now, errors = flattened(value), flattened(error)
+                if (
+                    last
+                    and len(now) == len(errors) > 0
+                    and all(
+                        mp.isfinite(x)
+                        and mp.im(x) == 0
+                        and doubt + abs(x - y) <= tolerance * abs(x)
+                        for x, y, doubt in zip(now, last * len(now), errors)
+                    )
                 ):
-                    return [+mp.mpf(x) for x in now] if now is value else +mp.mpf(value)
+                    return throughout(lambda x: +mp.mpf(x), value)
                 if extra > spare_bits / 2:
                     raise ArithmeticError(f"{function.__name__} settles on no real value here")
                 last, extra = now, 2 * extra

@@ -12,6 +12,9 @@ MAX_TERMS = 4096  # A series is cut no later.
 # @ MAX_REACH
 MAX_REACH = 1e18  # An infinite integral is cut no farther out.
 
+# @ MAX_RANGE
+MAX_RANGE = 1e7  # A finite sum, product or list has no more terms.
+
 # @ NEGLIGIBLE
 NEGLIGIBLE = 1e-17  # What may be left out of a series or an integral, for its size.
 
@@ -55,7 +58,10 @@ def sign_power(x, y):
 def stirling_error(x):
     """log gamma(x) minus Stirling's approximation, for x >= 10."""
     terms = [1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12]
-    return np.polyval(terms, 1 / (x * x)) / x
+    r, total = 1 / (x * x), 0
+    for term in terms:
+        total = total * r + term
+    return total / x
 
 
 # @ log_beta
@@ -63,10 +69,13 @@ def log_beta(a, b):
     """log |B(a, b)|, without the cancellation of a difference of large log gammas."""
     low, high = 1.0 * np.minimum(a, b), 1.0 * np.maximum(a, b)
     shared = stirling_error(high) - stirling_error(low + high) - (high - 0.5) * np.log1p(low / high)
-    few = special.gammaln(low) + low - low * np.log(low + high)
-    many = np.log(2 * np.pi / low) / 2 + stirling_error(low) + low * np.log(low / (low + high))
-    large = shared + np.where(low < 10, few, many)
-    return np.where((high < 10) | (low <= 0), special.betaln(a, b), large)
+    own = special.gammaln(low) + low - low * np.log(low + high)
+    if np.any(low >= 10):
+        many = np.log(2 * np.pi / low) / 2 + stirling_error(low) + low * np.log(low / (low + high))
+        own = np.where(low < 10, own, many)
+    value, is_small = np.array(shared + own), (high < 10) | (low <= 0)
+    value[is_small] = special.betaln(low[is_small], high[is_small])
+    return value[()]
 
 
 # @ half_deviance
@@ -107,13 +116,27 @@ def far_beta_tail(x, y, a, b):
     return np.select([front < -1500, active], [0, np.nan], np.exp(front - np.log(value)))
 
 
+# @ log_share
+def log_share(x, y):
+    """log x, where y = 1 - x. The smaller of the two is the accurate one."""
+    return np.where(x < y, np.log(x), np.log1p(-y))
+
+
 # @ beta_ratio
 def beta_ratio(x, y, a, b):
     """I_x(a, b), where y = 1 - x. Near 1, x would have lost the digits that y keeps."""
+    if np.ndim(b) == 0 and b == 1 and np.all((a > 0) & (x > 0) & (y > 0)):
+        return np.exp(a * log_share(x, y))
+    log_b = special.gammaln(a) + special.gammaln(b) - special.gammaln(a + b)
     x, y, a, b = np.broadcast_arrays(x, y, a, b)
-    value = np.array(special.betainc(a, b, np.clip(x, 0, 1)), dtype=float)
-    near = y < np.minimum(0.5, 1e-2 * (a + b))
-    value[near] = special.betaincc(b[near], a[near], np.maximum(y[near], 0))
+    point = np.clip(np.where(x < y, x, 1 - y), 0, 1)
+    density = np.exp((a - 1) * np.log(x) + (b - 1) * np.log(y) - log_b)
+    lost = np.where((x > y) & np.isfinite(density), density * (1 - point - y), 0)
+    value = np.array(special.betainc(a, b, point) + lost)
+    # betaincc is ten times as slow, and is kept for where that correction would not do.
+    near = (y < np.minimum(0.5, 1e-2 * (a + b))) & ((y < 1e-4) | (a + b > 1000))
+    if near.any():
+        value[near] = special.betaincc(b[near], a[near], np.maximum(y[near], 0))
     # SciPy can lose all the digits of a far tail.
     far = (value < 1e-200) & (x > 0) & (x * (b + 1) <= y * (a + 1))
     if far.any():
@@ -123,23 +146,49 @@ def beta_ratio(x, y, a, b):
     return np.where(np.isnan(x + y) | is_lost, np.nan, value)
 
 
-# @ beta_ladder
-def beta_ladder(x, y, a, b, step):
-    """I_x(a, b + n step) for n = 0, 1, ... Raising b by 1 adds x^a y^b / (b B(a, b))."""
-    log_x = np.where(x < y, np.log(x), np.log1p(-y))
-    log_y = np.where(x < y, np.log1p(-x), np.log(y))
+# @ beta_descent
+def beta_descent(count, x, y, start, b, step):
+    """I_x(a + n step, b) for n below count. Lowering a by 1 adds x^a y^b / (a B(a, b))."""
+    rungs, stride = [None] * int(count), round(1 / step)
+    for last in range(len(rungs) - stride, len(rungs)):
+        value = rise = 0
+        for n in range(last, -1, -stride):
+            a = start + n * step
+            if np.any(rise < 1e-280):  # A rise that has underflowed would never grow.
+                logs = a * log_share(x, y) + b * log_share(y, x)
+                value, rise = beta_ratio(x, y, a, b), np.exp(logs - log_beta(a, b)) / a
+                rise = np.where((x <= 0) | (y <= 0) | (b == 0), 0, rise)
+            else:
+                rise = rise * (a + 1) / (x * (a + b))
+                value = value + rise
+            rungs[n] = value
+    return iter(rungs)
 
-    def run(b):
-        value, is_faint = beta_ratio(x, y, a, b), True
-        while True:
+
+# @ beta_ladder
+def beta_ladder(count, x, y, a, b, step, *firsts):
+    """I_x(a, b + n step), from the first two. Raising b by 1 adds x^a y^b / (b B(a, b))."""
+    log_x, log_y = log_share(x, y), log_share(y, x)
+
+    def run(b, value):
+        is_faint = True
+        for _ in range(int(count)):
             if is_faint:  # A rise that has underflowed would never grow.
-                rise = np.exp(a * log_x + b * log_y - log_beta(a, b)) / b
+                log_b = -np.log(a) if np.all(b == 1) else log_beta(a, b)
+                rise = np.exp(a * log_x + b * log_y - log_b) / b
                 is_faint = np.any((value < 1e-280) & (x > 0))
             yield value
-            value, rise, b = value + rise, rise * y * ((a + b) / (b + 1)), b + 1
+            value, rise, b = value + rise, rise * (y * (a + b)) * (1 / (b + 1)), b + 1
 
-    for values in zip(*(run(b + offset) for offset in np.arange(0, 1, step))):
+    for values in zip(*map(run, [b + offset for offset in np.arange(0, 1, step)], firsts)):
         yield from values
+
+
+# @ longer
+def longer(n, rest, target):
+    """The next length to try for a series. The steps shorten as its rest nears the target."""
+    growth = 1.5 if np.any(rest > 1e11 * target) else 1.2 if np.any(rest > 1e4 * target) else 1.08
+    return np.minimum(np.ceil(growth * n), MAX_TERMS)
 
 
 # @ far_gamma_tail
@@ -243,7 +292,7 @@ def halfway(a, b):
 
 # @ crossing
 def crossing(f, low, high):
-    """Where f changes sign, and its value there: step out, then secants and bisection."""
+    """Where f changes sign, and its value there: step out, then parabolas and bisection."""
     fa = fb = centre = f(place(0.0, low, high))
     a = b = np.zeros(np.shape(centre))
     tried = [(0.0, centre), (0.0, centre)]
@@ -256,10 +305,13 @@ def crossing(f, low, high):
         a, fa, b, fb = (np.where(searching, new, old) for new, old in ends)
     active = found = opposite(fa, fb)
     a, fa, b, fb = np.where(np.abs(fa) < np.abs(fb), (b, fb, a, fa), (a, fa, b, fb))
-    before, f_before, steps = a, fa, [np.inf, np.inf]
+    before, f_before, older, f_older, steps = a, fa, np.nan, np.nan, [np.inf, np.inf]
     for n in range(400):
         scale = np.where(np.isinf(low) & np.isinf(high), np.abs(b), np.maximum(np.abs(b), 1))
         u = b - (b - before) * (fb / (fb - f_before))
+        bend = (b - before) / (fb - f_before) - (before - older) / (f_before - f_older)
+        curved = u + fb * f_before * bend / (fb - f_older)
+        u = np.where(np.abs(curved - u) < np.abs(u - b), curved, u)
         is_close = (np.abs(u - b) <= 1e-12 * scale) & (np.abs(b - before) < 1e-3)
         is_done = (np.abs(a - b) <= 4e-16 * scale) | ((n > 2) & is_close & (np.abs(fb) < 1e-9))
         active = active & (np.abs(fb) > 0) & ~is_done
@@ -268,7 +320,7 @@ def crossing(f, low, high):
         is_gain = (u != b) & opposite(u - a, u - b) & (np.abs(u - b) < steps[-2] / 2)
         u = np.where(active, np.where(is_gain, u, halfway(a, b)), b)
         steps.append(np.abs(u - b))
-        fu = f(place(u, low, high))
+        fu, older, f_older = f(place(u, low, high)), before, f_before
         a, before, f_before, b, fb = np.where(opposite(fu, fb), b, a), b, fb, u, fu
     return np.where(found, place(b, low, high), np.nan), fb
 
@@ -277,7 +329,7 @@ def crossing(f, low, high):
 def bracket(f, x):
     """A distance from x within which f is seen to change sign. An exact zero at 0 needs none."""
     found = np.where((x == 0) & (f(x) == 0), 0, np.nan) if np.any(x == 0) else np.nan * x
-    width = np.maximum(4e-16 * np.abs(x), 1e-305)
+    width = np.maximum(2e-15 * np.abs(x), 1e-305)
     for _ in range(40):
         if np.all(np.isnan(found) == np.isnan(x)):
             break
@@ -345,7 +397,7 @@ def is_needle(g, x, inward):
 def cut_at_peaks(f, landmarks, start, end):
     """The limits and, in order between them, the sharp maxima of the landmarks, on a first axis.
 
-    They are NaN where a peak may be too narrow for doubles.
+    It also says where a peak may be too narrow for doubles.
     """
     middle = (start + end) / 2
     samples = [middle, *(g(middle) for g in (f, *landmarks))]
@@ -369,7 +421,7 @@ def cut_at_peaks(f, landmarks, start, end):
             is_cut = is_next.any(axis=0) & is_inside
             if is_cut.any():
                 cuts.append(np.where(is_cut, cut, high))
-    return np.where(is_lost, np.nan, np.sort(cuts, axis=0))
+    return np.sort(cuts, axis=0), is_lost
 
 
 # @ node_sums
@@ -426,15 +478,16 @@ def tanh_sinh(f, low, high):
 # @ integrate
 def integrate(f, landmarks, start, end):
     """The integral of f, that of |f|, and the error of the rule."""
-    cuts = cut_at_peaks(f, landmarks, start, end)
+    cuts, is_lost = cut_at_peaks(f, landmarks, start, end)
+    cuts = np.where(is_lost, np.nan, cuts)
     total, size, error = sum(tanh_sinh(f, low, high) for low, high in zip(cuts, cuts[1:]))
     return np.sign(end - start) * total, size, error
 
 
 # @ rough
 def rough(f, landmarks, start, end):
-    """The integral of |f|, to about one digit."""
-    cuts, nodes = cut_at_peaks(f, landmarks, start, end), np.arange(-3, 3.1, 1 / 4)
+    """The integral of |f|, to about one digit. Far out, a landmark may be lost in rounding."""
+    cuts, nodes = cut_at_peaks(f, landmarks, start, end)[0], np.arange(-3, 3.1, 1 / 4)
     return [sum(node_sums(f, low, high, nodes)[1] for low, high in zip(cuts, cuts[1:])) / 4]
 
 
@@ -446,37 +499,192 @@ def finer(target, size):
     return np.where(is_coarse, wanted, target) if is_coarse.any() else None
 
 
+# @ span_of
+def span_of(first, stop):
+    """first, first + 1, ... below stop, for all the points. One that is too long is left out."""
+    first, stop = np.broadcast_arrays(first, stop)
+    kept = (stop > first) & (stop - first <= MAX_RANGE) & (first == np.ceil(first))
+    return np.arange(first[kept].min(), stop[kept].max(), dtype=float) if kept.any() else []
+
+
+# @ stacked
+def stacked(entries):
+    """An array from a list of its entries or rows. The axes of the points follow its own."""
+    rows = entries if entries and isinstance(entries[0], list) else None
+    flat = [x for row in rows for x in row] if rows else entries
+    array = np.array(np.broadcast_arrays(*flat), dtype=float)
+    return array.reshape(len(rows), -1, *array.shape[1:]) if rows and flat else array
+
+
+# @ length_of
+def length_of(x):
+    return np.float64(len(x) or np.nan)
+
+
+# @ width_of
+def width_of(x):
+    return np.float64(x.shape[1] if x.size else np.nan)
+
+
+# @ entry_of
+def entry_of(x, i):
+    """Entry i, counting from 1, or NaN if there is none."""
+    if np.ndim(i) and len(x):
+        return np.select([i == k + 1 for k in range(len(x))], list(x), np.nan)
+    return x[int(i) - 1] if len(x) and 1 <= i <= len(x) and i == int(i) else np.float64(np.nan)
+
+
+# @ cell_of
+def cell_of(x, i, j):
+    if np.ndim(i):
+        return entry_of([entry_of(row, j) for row in x], i)
+    return entry_of(x[int(i) - 1] if 1 <= i <= len(x) and i == int(i) else [], j)
+
+
+# @ as_vector
+def as_vector(x):
+    """Its numbers, or none if it is not a vector."""
+    x = np.array(x, dtype=float, ndmin=1)
+    return x if x.ndim == 1 else np.empty(0)
+
+
+# @ as_covariance
+def as_covariance(V):
+    """The matrix if it is symmetric to within rounding and positive definite, or an empty one."""
+    V, none = np.array(V, dtype=float), np.empty((0, 0))
+    if V.ndim != 2 or V.shape != V.T.shape or not np.isfinite(V).all():
+        return none
+    scale = np.sqrt(np.abs(np.diag(V)))
+    if np.any(np.abs(V - V.T) > 1e-12 * np.outer(scale, scale)):
+        return none
+    V = np.where(V == V.T, V, V / 2 + V.T / 2)
+    try:
+        return V if np.isfinite(np.linalg.cholesky(V)).all() else none
+    except np.linalg.LinAlgError:
+        return none
+
+
+# @ each_matrix
+def each_matrix(f, M, shape):
+    """f, which gives this shape, of the matrix at each point. It is NaN where f fails."""
+    found = np.full(shape + M.shape[2:], np.nan)
+    for point in np.ndindex(M.shape[2:]):
+        try:
+            found[(..., *point)] = f(M[(..., *point)])
+        except np.linalg.LinAlgError:
+            continue
+    return found[()]
+
+
+# @ matrix_product
+def matrix_product(A, B):
+    fits = A.size and B.size and A.shape[1] == len(B)
+    return np.einsum("ij...,jk...->ik...", A, B) if fits else np.empty((0, 0))
+
+
+# @ matrix_det
+def matrix_det(M):
+    return each_matrix(np.linalg.det, M, ())
+
+
+# @ matrix_inverse
+def matrix_inverse(M):
+    """That of a symmetric matrix is symmetric."""
+
+    def one(M):
+        X = np.linalg.inv(M)
+        return X / 2 + X.T / 2 if np.array_equal(M, M.T) else X
+
+    return each_matrix(one, M, M.shape[:2])
+
+
+# @ matrix_inverse_sqrt
+def matrix_inverse_sqrt(M):
+    """The symmetric one."""
+
+    def one(M):
+        values, vectors = np.linalg.eigh(as_covariance(M))
+        half = vectors * values**-0.25
+        return half @ half.T if half.size else np.nan
+
+    return each_matrix(one, M, M.shape[:2])
+
+
+# @ BATCH
+BATCH = 4096  # So many points are computed together. More would not stay in the processor's cache.
+
+
+# @ batches
+def batches(count, keys):
+    """The positions of the points, in groups that agree in each of the keys."""
+    groups = [np.arange(count)]
+    if keys and count > 1:
+        order = np.lexsort(keys)
+        changes = np.any([key[order[1:]] != key[order[:-1]] for key in keys], axis=0)
+        groups = np.split(order, 1 + np.flatnonzero(changes))
+    return [part for rows in groups for part in np.split(rows, range(BATCH, len(rows), BATCH))]
+
+
 # @ vouched
-def vouched(tolerance, least):
+def vouched(tolerance, least, rank=0, arrays=None, shaping=()):
     """Keep a value where its error is within the tolerance, and else give NaN.
 
     Beside a change of sign, the error is measured against the values 1% away in one input.
+    A value has `rank` axes of its own, before those of the points. `arrays` has a reader for each
+    parameter that is passed whole. Those in `shaping` are given to the function one at a time.
     """
 
-    def around(function, inputs):
+    def estimates(function, whole, numbers, count):
+        """The values and their errors, with the points on the last axis."""
+        pieces = []
+        for rows in batches(count, [numbers[name] for name in shaping]) if count else ():
+            given = {name: x[rows] for name, x in numbers.items()}
+            # What is the same at all the points is computed once.
+            given |= {k: x[0] for k, x in given.items() if k in shaping or np.all(x == x[0])}
+            *pair, inside = function(**whole, **given)
+            if np.ndim(pair[0]) >= rank and np.size(pair[0]) and np.size(pair[1]):
+                pair = (np.reshape(x, (*np.shape(x)[:rank], -1)) for x in pair)
+                pieces.append((rows, [np.where(inside, x, np.nan) for x in pair]))
+        shape = np.max([x.shape[:-1] for _, (x, _) in pieces], axis=0) if pieces and rank else ()
+        found = np.full((2, *shape, count), np.nan)
+        for rows, pair in pieces:
+            for kind, x in enumerate(pair):
+                found[kind][(*map(slice, x.shape[:-1]), rows)] = x
+        return found
+
+    def around(function, whole, numbers, shape):
         size = 0
-        for k, x in enumerate(inputs):
-            pairs = (function(*inputs[:k], x * factor, *inputs[k + 1 :]) for factor in (0.99, 1.01))
+        for name in numbers.keys() - set(shaping):
+            moved = (numbers | {name: numbers[name] * factor} for factor in (0.99, 1.01))
+            pairs = (estimates(function, whole, x, shape[-1]) for x in moved)
             below, above = (np.where(1e3 * error <= np.abs(y), y, np.nan) for y, error in pairs)
-            size = np.fmax(size, opposite(below, above) * np.minimum(np.abs(below), np.abs(above)))
+            if below.shape == above.shape == shape:
+                least = np.minimum(np.abs(below), np.abs(above))
+                size = np.fmax(size, opposite(below, above) * least)
         return size
 
     def decorate(function):
+        parameters = signature(function)
+
         @wraps(function)
         @np.errstate(all="ignore")
         def checked(*args, **named):
-            call = signature(function).bind(*args, **named)
+            call = parameters.bind(*args, **named)
             call.apply_defaults()
-            inputs = [np.asarray(x, dtype=float) for x in call.args]
-            value, error = np.broadcast_arrays(*function(*inputs))
-            size = np.array(np.maximum(np.abs(value), least))
+            whole = {name: read(call.arguments[name]) for name, read in (arrays or {}).items()}
+            given = {k: np.asarray(x, float) for k, x in call.arguments.items() if k not in whole}
+            shape = np.broadcast_shapes(*(x.shape for x in given.values()))
+            numbers = {name: np.broadcast_to(x, shape).ravel() for name, x in given.items()}
+            value, error = estimates(function, whole, numbers, int(np.prod(shape)))
+            size = np.maximum(np.abs(value), least)
             is_doubtful = np.isfinite(error) & (error > tolerance * size)
-            if is_doubtful.any() and inputs:
-                inputs = np.broadcast_arrays(*inputs)
-                again = is_doubtful.reshape(-1, *inputs[0].shape).any(axis=0)
-                nearby = around(function, [x[again] for x in inputs])
+            if is_doubtful.any():
+                again = is_doubtful.reshape(-1, value.shape[-1]).any(axis=0)
+                numbers = {name: x[again] for name, x in numbers.items()}
+                nearby = around(function, whole, numbers, size[..., again].shape)
                 size[..., again] = np.maximum(size[..., again], nearby)
-            return np.where(np.isfinite(value) & (error <= tolerance * size), value, np.nan)[()]
+            value = np.where(np.isfinite(value) & (error <= tolerance * size), value, np.nan)
+            return value.reshape(value.shape[:-1] + shape)[()]
 
         return checked
 
