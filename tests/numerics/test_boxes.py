@@ -40,6 +40,7 @@ UNSLOPED = [
     "chi2_sf(x, 5*y) + beta_cdf(0.4, x, y) + t_sf(x - 0.3, 9*y) + binomial(5*x, y)",
     "chi2_pdf(x - 0.3, 4) + ncf_sf(x, 2, 6, y) + ncx2_cdf(y, 3, x)",
     "integral(exp(-x*t^2), t, y, 2) + integral(t*exp(-t/y), t, x, inf)",
+    "integral(y/t^(3 + x), t, 1, inf)",
     "sum(y^i/factorial(i), i, 0, inf) + product(x + i, i, 1, 3)",
     "inverse([[1, x], [x, 2]])[1, 2] + inverse_sqrt([[2, x/9], [x/9, 1]])[1, 1]",
     "hillier.directed_power(2, 10, 0.05, y, x)",
