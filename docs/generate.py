@@ -1,6 +1,9 @@
-"""Write the pages, the listing and the picture that follow from the code: `make docs`."""
+"""Write the pages, the listing and the pictures that follow from the code: `make docs`."""
 
 import json
+import runpy
+import subprocess
+import tempfile
 from pathlib import Path
 
 import conecheck
@@ -73,13 +76,18 @@ def errata_page():
 
 
 def pages():
-    lines = {"catalogue.md": catalogue_page(), "errata.md": errata_page()}
+    reference = runpy.run_path(str(DOCS / "reference.py"))["page"]()
+    lines = {
+        "catalogue.md": catalogue_page(),
+        "errata.md": errata_page(),
+        "reference.md": [GENERATED, *reference],
+    }
     entries = {paper: listing.entry(paper) for paper in catalogue.PAPERS}
     stored = {DOCS.parent / "interface/api/listing.json": json.dumps(entries, indent=1) + "\n"}
     return stored | {DOCS / name: "\n".join(page) + "\n" for name, page in lines.items()}
 
 
-def picture():
+def picture_of_tests():
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(11, 3.8), layout="constrained")
@@ -89,7 +97,18 @@ def picture():
     figure.savefig(DOCS / "tests.png", dpi=110, metadata={"Software": None})
 
 
+def picture_of_report():
+    """It needs Chromium."""
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder, "report.html")
+        page.write_text(conecheck.audit("hillier.table3").to_html(), encoding="utf-8")
+        flags = ["--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1000,930"]
+        shot = f"--screenshot={DOCS / 'report.png'}"
+        subprocess.run(["chromium", *flags, shot, page.as_uri()], check=True, capture_output=True)
+
+
 if __name__ == "__main__":
     for path, text in pages().items():
         path.write_text(text, encoding="utf-8")
-    picture()
+    picture_of_tests()
+    picture_of_report()
