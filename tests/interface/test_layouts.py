@@ -273,6 +273,39 @@ def test_a_layout_in_doubt_is_refused_for_its_cause(read, text, given, phrase):
         read(text, **given)
 
 
+def one_column(column, first=1):
+    return "df,0.05\n" + "".join(f"{r},{cell}\n" for r, cell in enumerate(column.split(), first))
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "1.943 1.895 1.860 .833 .812 1.796 1.782 1.771 1.761 1.753",
+        "1.943 .895 1.860 1.833 .812 1.796",
+        "1.943 1.895 1.860 833 812",
+        "1.943 .895 .860 1.833",
+    ],
+)
+def test_a_few_short_cells_may_be_misprints(read, column):
+    with pytest.raises(conecheck.InputError, match=r"misprint.*--leading-digits"):
+        read(one_column(column), **T)
+
+
+@pytest.mark.parametrize(
+    ("column", "inherits"),
+    [
+        ("1.943 .895 0.860 .833 .812", [3, 4]),
+        ("1.943 0.895 .860", [2]),
+        ("1.943 .895 2.860 833 1.812 .769", [3]),
+    ],
+)
+def test_digits_carried_from_a_cell_that_differs(write, column, inherits):
+    path = write(one_column(column, 6))
+    result = conecheck.audit(path, expr="t_isf(alpha, df)", leading_digits="carry", jobs=1)
+    assert [at for at, cell in enumerate(result) if cell.reason] == inherits
+    assert f"carried from {column.split()[inherits[0] - 1]}, which itself differs" in repr(result)
+
+
 @pytest.mark.parametrize(
     ("column", "way", "meant"),
     [
@@ -282,13 +315,14 @@ def test_a_layout_in_doubt_is_refused_for_its_cause(read, text, given, phrase):
         ("1.000 .816 .765", "", "1.000 .816 .765"),
         ("1.376 1.061 .978 .941", "", "1.376 1.061 .978 .941"),
         ("1.664 1.663 .662 1.661", "", "1.664 1.663 .662 1.661"),
+        ("1.812 .796 1.782", "", "1.812 .796 1.782"),
+        ("1.94 .89 .86 .83 .81 1.79 .78", "", "1.94 1.89 1.86 1.83 1.81 1.79 1.78"),
         ("1.812 .796 .782", "none", "1.812 .796 .782"),
         ("1.9812 96 82", "carry", "1.9812 1.9896 1.9882"),
     ],
 )
 def test_leading_digits(read, column, way, meant):
-    text = "df,0.05\n" + "".join(f"{r},{cell}\n" for r, cell in enumerate(column.split(), 1))
-    table = read(text, **T, leading_digits=way)
+    table = read(one_column(column), **T, leading_digits=way)
     assert [entry.printed.text for entry in table.entries] == meant.split()
     assert way == "none" or "--leading-digits" in said(table)
 

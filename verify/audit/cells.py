@@ -167,7 +167,10 @@ class Noise:
 
 @dataclass(frozen=True)
 class Entry:
-    """One printed value. `place` is its block, row and column in the table's layout."""
+    """One printed value. `place` is its block, row and column in the table's layout.
+
+    `carried_from` is the row and column, in that block, of the cell that prints its leading digits.
+    """
 
     printed: Printed
     recipe: Recipe
@@ -177,6 +180,7 @@ class Entry:
     scale: str = "1"
     noise: Noise = field(default_factory=Noise)
     readings: Mapping[str, Recipe] = field(default_factory=dict)
+    carried_from: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)

@@ -225,6 +225,16 @@ def _rational(true: Estimate | None) -> Fraction | None:
     return Fraction(true.text(40))
 
 
+def _reason(entry: Entry, cells: dict[tuple[int, int, int], Cell]) -> str | None:
+    """The cell's own, and that its fault may be another's."""
+    cell = cells[entry.place]
+    source = cells[entry.place[0], *entry.carried_from] if entry.carried_from else None
+    if source is None or not cell.verdict == source.verdict == "differs":
+        return cell.reason
+    carried = f"its leading digits are carried from {source.printed}, which itself differs"
+    return "; ".join(filter(None, (cell.reason, carried)))
+
+
 def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cell]:
     family = _family(results)
     values = {
@@ -267,8 +277,9 @@ def _cells(table: Table, results: list[list[_Outcome]], digits: int) -> list[Cel
         if (value := values[entry.place]) is not None
     }
     suggested = slips.suggest(compared)
+    by_place = {entry.place: cell for entry, cell in zip(table.entries, cells, strict=True)}
     return [
-        replace(cell, slip=suggested.get(entry.place))
+        replace(cell, slip=suggested.get(entry.place), reason=_reason(entry, by_place))
         for entry, cell in zip(table.entries, cells, strict=True)
     ]
 

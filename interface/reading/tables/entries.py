@@ -11,7 +11,6 @@ from conecheck.reading.numbers import evidence
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.tables import leading_digits, sums
-from conecheck.reading.tables.leading_digits import Place
 from conecheck.reading.tables.panels import DITTO, Panel
 from conecheck.reading.tables.parameters import Parameters, meant
 from conecheck.reading.tables.sections import NORMAL
@@ -78,7 +77,7 @@ class Reader:
             raise InputError(f"{where}: {shorten(cell)!r} is not a number")
         return number
 
-    def _numbers(self) -> dict[Place, str]:
+    def _numbers(self) -> leading_digits.Reading:
         panel = self.panel
         numbers = {
             (r, c): number
@@ -181,7 +180,7 @@ class Reader:
     def entries(self) -> list[Entry]:
         """Their places are those in the panel's own layout, as block 0."""
         entries: list[Entry] = []
-        numbers = self._numbers()
+        numbers, sources = self._numbers()
         positions = {c: at for at, c in enumerate(self.panel.places)}
         labels: dict[str, str] = {}
         for r, row in enumerate(self.panel.rows):
@@ -195,9 +194,10 @@ class Reader:
                     printed = Printed(numbers[r, c])
                 except InputError as error:
                     raise InputError(f"{where}: {error}") from None
-                entries.append(
-                    self._entry(printed, self._own(labels, c), (0, r, positions[c]), c, where)
-                )
+                entry = self._entry(printed, self._own(labels, c), (0, r, positions[c]), c, where)
+                if source := sources.get((r, c)):
+                    entry = replace(entry, carried_from=(source[0], positions[source[1]]))
+                entries.append(entry)
         return entries
 
     def layout(self) -> Block:

@@ -14,6 +14,8 @@ from conecheck.reading.sheets import Sheet
 
 WAYS = ("carry", "none")
 FULL = re.compile(r"(?P<whole>[-+]?\d*)\.(?P<decimals>\d+)")
+# Tables that leave digits out may still print them at the head of each group of four or five rows.
+SHORT_PER_REPEAT = 3
 Place = tuple[int, int]  # A row and a column.
 
 
@@ -24,6 +26,13 @@ class Shortened(NamedTuple):
     written: str
     restored: str
     before: str
+
+
+class Reading(NamedTuple):
+    """The cells in full, and for each short one the place at which its digits are printed."""
+
+    cells: dict[Place, str]
+    sources: dict[Place, Place]
 
 
 def _restored(cell: str, before: str, is_asked: bool) -> str | None:
@@ -67,20 +76,33 @@ def _keeps_direction(cell: Shortened, restored: dict[Place, str]) -> bool:
     return (own - Decimal(cell.before)) * (Decimal(after) - own) >= 0
 
 
-def _is_habit(cells: dict[Place, str], found: list[Shortened]) -> bool:
-    """One short cell among others that repeat their leading digits is a misprint."""
-    if len(found) > 1:
-        return True
+def _repeats(cells: dict[Place, str], restored: dict[Place, str]) -> int:
+    """How many cells print the same leading digits as the one above has."""
+    count = 0
     for (r, c), cell in cells.items():
-        own, above = FULL.fullmatch(cell), FULL.fullmatch(cells.get((r - 1, c), ""))
-        if own and above and own["whole"] == above["whole"] != "":
-            return False
-    return found[0].written.startswith(".")
+        own, above = FULL.fullmatch(cell), FULL.fullmatch(restored.get((r - 1, c), ""))
+        count += bool(own and above and own["whole"] == above["whole"] != "")
+    return count
+
+
+def _sources(cells: dict[Place, str], shortened: set[Place]) -> dict[Place, Place]:
+    """A cell such as .833 under 0.860 needs nothing restored, and yet takes its 0 from there."""
+    sources: dict[Place, Place] = {}
+    above: dict[int, Place] = {}
+    left: dict[int, Place] = {}
+    for (r, c), cell in cells.items():
+        is_short = (r, c) in shortened or cell.startswith(".")
+        source = above.get(c) or (left.get(r) if cell.isdigit() else None)
+        if not is_short:
+            above[c] = left[r] = r, c
+        elif source:
+            sources[r, c] = above[c] = left[r] = source
+    return sources
 
 
 def restore(
     sheet: Sheet, rows: list[Row], cells: dict[Place, str], way: str, is_ordered: bool
-) -> dict[Place, str]:
+) -> Reading:
     """The cells, row by row, with any leading digits put back.
 
     `is_ordered` says that a cell continues the one above it, as it does not in a list of cases.
@@ -89,7 +111,7 @@ def restore(
         raise unknown("way to read leading digits:", way, WAYS)
     found = [] if way == "none" else list(_candidates(cells, way == "carry"))
     if not found:
-        return cells
+        return Reading(cells, _sources(cells, set()) if way == "carry" else {})
     restored = cells | {cell.place: cell.restored for cell in found}
     shortened = {cell.place for cell in found}
     # Only the step from a cell that is printed in full tells the two readings apart.
@@ -100,21 +122,25 @@ def restore(
     drops_zeros = any(x.startswith(".") and at not in shortened for at, x in cells.items())
     if not way:
         is_plain = not nearer or (drops_zeros and nearer != steps)
-        if is_plain or not is_ordered or not _is_habit(cells, found):
+        repeats = _repeats(cells, restored)
+        is_misprint = len(found) == 1 and (repeats > 0 or not first.written.startswith("."))
+        if is_plain or not is_ordered or is_misprint:
             if nearer or first.written.startswith("."):
                 sheet.notes.append(
                     f"{where}: {first.written} is read as it stands, and not as {first.restored}; "
                     "--leading-digits carry takes them from the cell before"
                 )
-            return cells
+            return Reading(cells, {})
         is_smooth = nearer == steps and all(_keeps_direction(x, restored) for x in steps)
-        if not is_smooth or (drops_zeros and first.written.startswith(".")):
+        is_habit = len(found) >= SHORT_PER_REPEAT * repeats
+        if not (is_smooth and is_habit) or (drops_zeros and first.written.startswith(".")):
+            other = "" if is_habit else ", or be a misprint, since other cells repeat their digits"
             raise InputError(
-                f"{where}: {first.written} after {first.before} may stand for {first.restored}; "
-                "say with --leading-digits carry or --leading-digits none"
+                f"{where}: {first.written} after {first.before} may stand for {first.restored}"
+                f"{other}; say with --leading-digits carry or --leading-digits none"
             )
     sheet.notes.append(
         f"{where}: {first.written} after {first.before} is read as {first.restored}. Cells with "
         f"leading digits so restored: {len(found)}; --leading-digits none takes them as they stand"
     )
-    return restored
+    return Reading(restored, _sources(cells, shortened))
