@@ -23,8 +23,8 @@ class Parser(argparse.ArgumentParser):
         super().__init__(*args, **options)
         self.given: dict[str, Any] = {}
         self.register("action", None, _Once)
-        # A value may start with a minus sign, as in --between -1,1.
-        self._negative_number_matcher = re.compile(r"-[\d.]")
+        # A value may start with a minus sign, as in --between -1,1 or the claim -x>=-1.
+        self._negative_number_matcher = re.compile(r"-[\d.]|-[^-].*([<>]|==)")
 
     def error(self, message: str) -> NoReturn:
         if choice := re.search(r"(\S+): invalid choice: '(.*)' \(choose from (.*)\)", message):

@@ -143,6 +143,25 @@ def test_an_engine_that_cannot_take_a_box_proves_nothing():
     assert found.status == "undecided" and found.remaining == ({"x": (0, 1)},)
 
 
+@pytest.mark.parametrize(("relation", "status"), [("<=", "false"), (">", "proven")])
+def test_a_slow_enclosure_is_made_where_the_answer_needs_it(relation, status):
+    text = f"shirahata.lr_significance([7, 5, 3], [3.5, 2, 1]) {relation} 0.2"
+    assert prove(text, {}).status == status
+
+
+def test_the_sides_of_a_counterexample_differ_in_print():
+    found = search("x*(1 + 1e-50) == x", {}, set={"x": 1}).to_dict()
+    assert Fraction(found["left"]) > Fraction(found["right"])
+
+
+def test_the_search_tries_the_simple_fraction_that_it_closes_in_on():
+    assert search("(x - 1/3)^2 > 0", examples=60).point == {"x": "1/3"}
+
+
+def test_a_claim_may_open_with_a_minus_sign(cli):
+    assert cli("claim", "-x>=-1", "--over", "x=0,2", "--examples", "5").out.startswith("false")
+
+
 def test_the_time_limit_leaves_the_rest(cli):
     words = "x*y - y*x + sin(x*y) - sin(y)*sin(x) < 10 + floor(1e9*x) - floor(1e9*x)"
     run = cli("claim", words, "--over", "x=0,1", "y=0,1", "--prove", "--time-limit", "0.1")

@@ -70,8 +70,8 @@ class Cover:
         name = max(names, key=weights.__getitem__)
         return self._add(*piece.halves(name, self.ranges[name].is_whole))
 
-    def _read(self, piece: Piece) -> Reading:
-        reading = judge(self.statement, piece.centre(self.ranges))
+    def _read(self, piece: Piece, to_prove: bool = False) -> Reading:
+        reading = judge(self.statement, piece.centre(self.ranges), to_prove)
         if reading.refutes:
             self.counterexample = reading
         return reading
@@ -79,9 +79,9 @@ class Cover:
     def _settle_point(self, piece: Piece) -> None:
         point = {name: pieces.middle(side) for name, side in piece.box.items()}
         if point == piece.centre(self.ranges):
-            reading = self._read(piece)
+            reading = self._read(piece, to_prove=True)
         else:  # An end that is just outside the range can prove the claim, but not refute it.
-            reading = judge(self.statement, point)
+            reading = judge(self.statement, point, to_prove=True)
         if reading.sides is None:
             self._give_up(piece, _no_value(reading))
         elif not reading.is_proven:

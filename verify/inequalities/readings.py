@@ -15,6 +15,7 @@ from conecheck.numerics import evaluate
 from conecheck.numerics.backends.balls import Balls
 from conecheck.numerics.backends.base import NOT_FINITE, Undefined, Unsettled
 from conecheck.numerics.backends.values import Value, as_number, is_infinite
+from conecheck.numerics.engines.proofs import USUAL_EFFORT
 from conecheck.numerics.evaluator.estimate import Estimate
 from conecheck.numerics.evaluator.terms import lower
 from conecheck.numerics.evaluator.walk import start
@@ -22,6 +23,7 @@ from conecheck.verify.inequalities.statements import Point, Statement, inputs
 
 BITS = (64, 160)
 CHEAP_BITS = (*BITS, 1200, 4096)  # For sides with no series, integral, root or engine.
+EFFORTS = (USUAL_EFFORT // 50, USUAL_EFFORT)  # Of an enclosure that is slow to make.
 ROUNDING = 1e-9  # A smaller relative gap may be float64's doing.
 ERRORS = 10  # An error that is only estimated counts so many times.
 
@@ -83,9 +85,10 @@ def _estimate(backend: Balls, value: Value) -> Estimate:
     return Estimate(centre, radius, backend.evidence, exact, tuple(sorted(backend.notes)))
 
 
-def _in_balls(statement: Statement, point: Point, bits: int) -> tuple[Reading, bool]:
+def _in_balls(statement: Statement, point: Point, bits: int, boxes: int) -> tuple[Reading, bool]:
     """The reading at this precision, and whether more could not improve it."""
     backend = Balls(bits, digits_in(bits))
+    backend.boxes = boxes
     with precision(bits):
         scope = start(backend, inputs(point))
         left, right = (scope.value(lower(side)) for side in (statement.left, statement.right))
@@ -95,16 +98,30 @@ def _in_balls(statement: Statement, point: Point, bits: int) -> tuple[Reading, b
         if backend.evidence != "proven":
             gap = backend.widen(gap, ERRORS * gap.rad())
         sign = backend.sign(gap)
+        is_blurred = is_exact and left != right and backend.lift(left).overlaps(backend.lift(right))
     verdict = "tie" if sign is None else "holds" if sign in statement.signs else "fails"
-    return Reading(point, verdict, sides), sign is not None or backend.final
+    return Reading(point, verdict, sides), (sign is not None and not is_blurred) or backend.final
 
 
-def judge(statement: Statement, point: Point) -> Reading:
+def judge(statement: Statement, point: Point, to_prove: bool = False) -> Reading:
+    """An enclosure that is slow to make is made only for a breach, or `to_prove` the point."""
+    reading = _told_apart(statement, point)
+    if reading.sides and not reading.is_proven and (to_prove or reading.verdict == "fails"):
+        for boxes in EFFORTS:
+            enclosed = _told_apart(statement, point, boxes)
+            if not enclosed.is_proven:
+                break
+            if enclosed.verdict != "tie":
+                return enclosed
+    return reading
+
+
+def _told_apart(statement: Statement, point: Point, boxes: int = 0) -> Reading:
     """The precision rises until the sides are told apart."""
     is_costly = lower(statement.left).is_costly or lower(statement.right).is_costly
     for bits in BITS if is_costly else CHEAP_BITS:
         try:
-            reading, is_final = _in_balls(statement, point, bits)
+            reading, is_final = _in_balls(statement, point, bits, boxes)
         except (InputError, Undefined) as error:
             return Reading(point, "outside", reason=str(error))
         except Unsettled as trouble:

@@ -13,6 +13,7 @@ from conecheck.verify.sampling.steering import climb
 
 NEAR_TIES = 8  # So many points at which float64 cannot tell the sides apart are judged in balls.
 MOST_DIGITS = 40
+DENOMINATORS = (12, 1000)
 
 
 class _Refuted(BaseException):
@@ -66,6 +67,16 @@ class Search:
             (STATUS.get() or Status()).text = f", {len(self.excesses)} points searched"
         return self.excesses[key]
 
+    def _try_fractions(self, near: Point) -> None:
+        """A strict claim may fail only at a point such as 1/3, which no decimal reaches."""
+        ranges = self.statement.ranges
+        for most in DENOMINATORS if 0 not in self.statement.signs else ():
+            point = {
+                name: ranges[name].nearest(x.limit_denominator(most)) for name, x in near.items()
+            }
+            if point != near and not is_clear(roughly(self.statement, point)):
+                self._judge(point)
+
     def run(self, examples: int, seed: int) -> None:
         try:
             climb(self._score, len(self.statement.ranges), examples, seed)
@@ -76,6 +87,7 @@ class Search:
                 self._judge(point)
             worst = max(self.excesses, key=self.excesses.__getitem__)
             point = dict(zip(self.statement.ranges, worst, strict=True))
+            self._try_fractions(point)
             known = [reading for reading in self.readings if reading.point == point]
             self.closest = known[0] if known else self._judge(point)
         except _Refuted:
