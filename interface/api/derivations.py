@@ -12,8 +12,9 @@ from conecheck.derivations import catalogue
 from conecheck.derivations.language import printing
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Named
-from conecheck.verify.proofs.notation import Stated
+from conecheck.verify.proofs.notation import Stated, value_at
 from conecheck.verify.proofs.registry import Proof, Refutation, proofs
+from conecheck.verify.proofs.steps import Setting, Step
 
 WIDTH = 96
 BREAKS = re.compile(r" [-+] | for |(?<=[,;]) |[*/]")
@@ -111,16 +112,28 @@ def derivations_of(formula: Formula) -> Derivations:
 
 
 def _derivation(proof: Proof) -> Derivation:
-    letters = sp.Tuple(*((step.left, step.right) for step in proof.steps)).atoms(sp.Symbol)
     return Derivation(
         id=proof.id,
         statement=proof.statement,
         proved=proof.outcome.status == "passed" and all(s.status == "proved" for s in proof.steps),
         summary=proof.outcome.detail,
         steps=list(_shown(proof)),
-        positive=_texts(x for x in proof.setting.positive if x.free_symbols <= letters),
+        positive=_texts(_bearing(proof.setting, proof.steps)),
         errata=[_refutation(found) for found in proof.refutations if found.step],
     )
+
+
+def _bearing(setting: Setting, steps: Iterable[Step]) -> list[sp.Expr]:
+    """What is supposed positive, but for letters that the steps lack or give a value."""
+    sides = sp.Tuple(*((step.left, step.right, *step.where.values()) for step in steps))
+    letters = _letters(sides)
+    return [x for x in setting.positive if x.free_symbols <= letters]
+
+
+def _letters(expr: sp.Basic) -> set[sp.Basic]:
+    if isinstance(expr, value_at):
+        return (_letters(expr.args[0]) - {expr.args[1]}) | _letters(expr.args[2])
+    return {expr} if expr.is_Symbol else set().union(*map(_letters, expr.args))
 
 
 def _refutation(found: Refutation) -> str:
@@ -146,7 +159,7 @@ def _shown(proof: Proof) -> Iterator[ShownStep]:
         if step.status != "proved":
             check = "at a test point the sides are {:.10g} and {:.10g}".format(*step.values)
         where = [_equation(old, new) for old, new in given if old != new] + fresh
-        own = [x for x in step.setting.positive if x not in proof.setting.positive]
+        own = [x for x in _bearing(step.setting, [step]) if x not in proof.setting.positive]
         equation = _equation(left, right)
         yield ShownStep(step.text, equation, where, _texts(own), step.status, check)
 

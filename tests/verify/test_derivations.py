@@ -163,6 +163,11 @@ def test_show_gives_each_step_and_the_one_that_an_erratum_breaks(cli):
     assert all(line in text for line in shown["proofs"]) and "[assumed:" in text
 
 
+def test_nothing_is_supposed_of_a_letter_that_is_given_a_value():
+    found = {x.id: x for x in conecheck.formula("hillier.power2").derivations}
+    assert found["hillier:proof-power-at-0"].positive == ["m", "f"]
+
+
 def test_a_formula_gives_its_derivations_and_a_namesake_has_none():
     size = conecheck.formula("hillier.size2")
     seven = size.derivations[0]

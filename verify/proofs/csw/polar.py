@@ -101,7 +101,8 @@ def three_dimensions() -> Steps:
     x1 = Named("x1", height * y[0] + slope * y[1] + rho13 * y[2])
     x2, x3 = Named("x2", sqrt(1 - rho23**2) * y[1] + rho23 * y[2]), y[2]
     yield Step(
-        "Write x = L y, with x3 = y3, for the triangular root L of V. The statistic is y'y",
+        "Write x = L y, with x3 = y3, for the triangular root L of V. Its entry s is the formula's "
+        "b, a letter that the steps keep for a radius. The statistic is y'y",
         quadratic(vector(x1, x2, x3), inverse(V)),
         sum(part**2 for part in y),
     )

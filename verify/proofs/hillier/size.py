@@ -33,7 +33,8 @@ def tail(k: int, kept: int) -> Expr:
 def null_density(k: int) -> Derived:
     yield Step(
         "By (6) the test rejects when the regressors that the fit keeps explain more than a share "
-        "c of the sum of squares m + kF. At that share its statistic is f",
+        "c of the sum of squares. That sum is m + kF, where kF is k times the usual F statistic. "
+        "At that share the test's statistic is f",
         regions.on_scale_of_f(cutoff(k) * (m + whole), whole, k),
         f,
     )
