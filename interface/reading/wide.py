@@ -1,6 +1,5 @@
 """A wide table, in which each group has a column, as one with a row for each observation."""
 
-import re
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -13,15 +12,9 @@ from conecheck.inference.models.columns import Origin, numbers, place
 from conecheck.inference.models.names import means_missing
 from conecheck.inference.models.variables import Variable
 from conecheck.reading.frames import SUMMARY, Table, Wanted
+from conecheck.reading.identifiers import ROW_NAME
 from conecheck.reading.missing import masked
 from conecheck.reading.numbers import is_numeral
-
-# The headings of a column that only names the rows.
-ROW_NAME = re.compile(
-    r"#|(\w+[ _.])?(id|no|nr)\.?|index|row|obs\w*|rep(licate)?|run|case|unnamed: 0"
-    r"|subj(ect)?|participant|patient|animal|mouse|rat|sample",
-    re.I,
-)
 
 
 def chosen(given: Any) -> list[str]:

@@ -14,6 +14,7 @@ from conecheck.inference import mean as on_mean
 from conecheck.inference.models import dose_levels
 from conecheck.inference.models.columns import categories, complete, numbers, place, table
 from conecheck.reading.frames import Wanted
+from conecheck.reading.identifiers import may_be_labels
 from conecheck.test.options import draws_and_seed, names_in
 
 
@@ -24,6 +25,18 @@ def _all_but(data: Data, grouping: list[str]) -> list[str]:
     if not names:
         raise InputError("the data have no columns" + (" but the group" if grouping else ""))
     return names
+
+
+def _check_all_measured(X: np.ndarray, names: list[str]) -> None:
+    """For columns that nobody chose."""
+    doubtful = [name for name, x in zip(names, X.T, strict=True) if may_be_labels(name, x)]
+    if doubtful:
+        rest = ",".join(name for name in names if name not in doubtful) or ",".join(names)
+        raise InputError(
+            f"{shorten(' and '.join(doubtful))} may only label the subjects or their groups; list "
+            f"the endpoints, as in --columns {shorten(rest)}. A subject must have one row, so for "
+            "pairs give their differences"
+        )
 
 
 def _control_arm(control: str | float | None, labels: list[str], group: str) -> int:
@@ -62,7 +75,8 @@ def mean(
     V0 : matrix, optional
         The same, known only up to a constant, which is then estimated.
     columns : list of str or str, optional
-        The columns to test, as a list or parted by commas. By default, all but `group`.
+        The columns to test, as a list or parted by commas. By default, all but `group`; one
+        that looks like an id is then refused.
     group : str, optional
         A column that parts the rows into two arms, which have one covariance matrix.
     control : str or number, optional
@@ -123,6 +137,8 @@ def mean(
         if given is None and not chosen and not grouping:
             hint += ", and --group which one names two arms"
         raise InputError(f"{error}{hint}") from None
+    if given is None and not chosen:
+        _check_all_measured(X, names)
     if grouping:
         arms = categories(frame[grouping[0]], notes)
         labels = list(arms.categories)

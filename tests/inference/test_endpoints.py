@@ -65,3 +65,26 @@ def test_only_the_plain_sum_depends_on_the_units():
 def test_refusals(data, options, phrase):
     with pytest.raises(conecheck.InputError, match=phrase):
         conecheck.test.mean(data, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("ID", np.arange(30) % 15 + 1),
+        ("SubjectID", np.arange(30) ** 2),
+        ("Group", np.arange(30) % 2),
+        ("Unnamed: 0", np.arange(30)),
+        ("X", np.r_[1:17, 1:15]),
+        ("Proband", np.arange(30) * 7 % 30 + 101),
+    ],
+)
+def test_a_column_that_labels_the_rows_is_no_endpoint_unless_it_is_chosen(name, values):
+    data, arms = FRAME.assign(**{name: values}), {"group": "arm", "control": "placebo"}
+    with pytest.raises(conecheck.InputError, match=f"{name} .*--columns grip,walk,sleep"):
+        conecheck.test.mean(data, **arms)
+    assert name in conecheck.test.mean(data, columns=["grip", name], **arms).estimates.index
+
+
+def test_scores_and_measurements_are_endpoints():
+    data = DRUG.assign(score=np.arange(16) * 3 % 4, run=DRUG.walk**2)
+    assert len(conecheck.test.mean(data).estimates) == 5
