@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -96,12 +96,16 @@ class Column:
     def _where(self, cell: str) -> str:
         return self.sheet.where(self.rows[self._cells().index(cell)], self.name)
 
+    @cached_property
+    def _doubts_points(self) -> bool:
+        return not self.marks and self.sheet.style.doubts_points(self.text)
+
     def _value(self, cell: str) -> float | None:
         """NaN for a missing value, and None for a word."""
         if means_missing(clean(cell)) or clean(cell) in self.codes:
             return np.nan
         try:
-            text = self.sheet.style.read(clean(cell), self.marks)
+            text = self.sheet.style.read(clean(cell), self.marks, self._doubts_points)
         except InputError as error:
             raise InputError(f"{self._where(cell)}: {error}") from None
         if text is None:

@@ -8,6 +8,7 @@ from conecheck.numerics.inputs.parse import tidy
 
 NUMERAL = re.compile(r"([+-]?)\s?(\d[\d.,' ’]*|[.,]\d+)((?:[eE][+-]?\d+)?\s?%?)")
 PLAIN = re.compile(r"-?(?:(?P<grouped>[1-9]\d{0,2}\.\d{3})|\d+(?:\.\d+)?)", re.ASCII)
+HUNDREDS = re.compile(r"(?<![\d.,])[1-9]\d\d(?![\d.,])")
 MARKS = {".": ",", ",": "."}  # Each decimal mark, with the mark that then groups thousands.
 UNCOMPUTED = " has no stored value"  # It follows the text of such a formula in a workbook.
 
@@ -47,7 +48,7 @@ class Style:
     """Settles whether 1,234 and 1.234 are about one or about a thousand.
 
     The cell's own column decides, then the rest of the file. With no sign either way, a point is a
-    decimal point, and a comma is a decimal comma only in a file that semicolons delimit.
+    decimal point unless it is doubted, and a comma is one only in a file that semicolons delimit.
     """
 
     def __init__(self, cells: Iterable[str], delimiter: str | None, declared: str | None) -> None:
@@ -57,7 +58,14 @@ class Style:
         self.seen = evidence(cells)
         self.delimiter = delimiter
 
-    def read(self, cell: str, column: set[str]) -> str | None:
+    def doubts_points(self, text: str) -> bool:
+        """Whether a column of data with this text may well have points that group thousands.
+
+        Semicolons go with that habit, and so does 834 beside 1.116.
+        """
+        return self.delimiter == ";" or bool(HUNDREDS.search(text))
+
+    def read(self, cell: str, column: set[str], doubts_points: bool = False) -> str | None:
         """The number in plain form, or None for other text. `column` is its column's evidence."""
         if cell.startswith("=") and cell.endswith(UNCOMPUTED):
             raise InputError(
@@ -72,10 +80,10 @@ class Style:
         mark = "," if "," in cell else "."
         if len(column) == 1:
             return options[next(iter(column))]
-        usual = "," if self.delimiter == ";" else "."
-        if self.seen == {mark} or (not self.seen and mark in (".", usual)):
+        is_usual = self.delimiter == ";" if mark == "," else not doubts_points
+        if self.seen == {mark} or (not self.seen and is_usual):
             return options[mark]
         raise InputError(
             f"{cell!r} is ambiguous: its {mark!r} may be a decimal mark or group thousands; "
-            "say which is the decimal mark with --decimal . or --decimal ,"
+            f"give --decimal . for {options['.']}, or --decimal , for {options[',']}"
         )

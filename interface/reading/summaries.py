@@ -141,10 +141,10 @@ class _Summary:
             self._skip(margins, "a total")
 
     def numbers(self, what: str, texts: list[str], style: Style, codes: list[str]) -> np.ndarray:
-        values, marks = [], evidence(texts)
+        values, marks, doubts_points = [], evidence(texts), style.doubts_points(" ".join(texts))
         for where, text in zip(self.places, texts, strict=True):
             try:
-                plain = style.read(text, marks)
+                plain = style.read(text, marks, doubts_points)
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
             if means_missing(text) or is_coded(plain or text, codes):

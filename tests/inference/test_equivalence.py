@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import conecheck
 from conecheck import test
+from conecheck.api.data import load
 from conecheck.reading import frames, sheets
-from conecheck.reading.sources import Options
 
 WORDS = ["low", "Mid", "high dose", "ctl", "pi", "log", "a-b", "10 mg", "spät", "T.1", "3+"]
 NUMBERS = ["0", "0.5", "1", "2", "10", "-1", "100", "0.001"]
@@ -163,7 +163,7 @@ def test_a_longer_file(rows, style):
     def outcome(copies):
         def read(path):
             try:
-                return frames.read(path, frames.Wanted(["x", "g"], groups=["g"]), Options())[0]
+                return load(path, frames.Wanted(["x", "g"], groups=["g"]), {})[0]
             except conecheck.InputError as refusal:
                 return str(refusal).replace(str(path), "")
 

@@ -283,3 +283,23 @@ def test_long_and_vast_numbers_keep_their_digits(write, gap):
         path = write("x,y\n" + "".join(f"{cell},1\n" for cell in [*written, gap]))
         frame, _ = read(path, "x")
         assert frame.x.tolist()[:-1] == [float(cell) for cell in written]
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_points_that_may_group_thousands_need_a_word(write, delimiter):
+    path = write("y;x\n834;1\n1.116;2\n".replace(";", delimiter))
+    with pytest.raises(conecheck.InputError, match=r"row 3.*thousands.*--decimal , for 1116"):
+        read(path, "y")
+    assert read(path, "y", decimal=",")[0].y.tolist() == [834, 1116]
+    assert read(path, "y", decimal=".")[0].y.tolist() == [834, 1.116]
+
+
+def test_so_do_those_of_a_summary(write):
+    path = write("g;n;mean;sd\na;5;1.034;90\nb;5;1.116;95\n")
+    with pytest.raises(conecheck.InputError, match="thousands"):
+        test.order(path, "y ~ g", "a < b")
+
+
+@pytest.mark.parametrize("text", ["y;x\n834;0.5\n1.116;2\n", "y,x\n2.834,1\n1.116,2\n"])
+def test_a_point_that_is_not_in_doubt_is_decimal(write, text):
+    assert read(write(text), "y")[0].y.iloc[1] == 1.116
