@@ -73,6 +73,13 @@ class Factor:
     def at_baseline(self) -> str:
         return f"{self.plain_name} is {self.labels[0]}"
 
+    def baseline_as_a_coefficient(self, written: str) -> InputError:
+        return InputError(
+            f"{written} is the baseline here, and has no coefficient; choose another baseline with "
+            f'relevel({self.plain_name}, ref = "...") in the model, or write '
+            f"0 + {self.name} for the levels' means"
+        )
+
     def named_as_a_number(self) -> InputError:
         return InputError(
             f"{self.plain_name} is not a number but a factor, with the levels "
@@ -99,6 +106,7 @@ class Use:
 
     `shifts` says that it would change if a constant were moved from the intercept to every level,
     and `is_ratio` that it sets levels against each other, of which one is named without the factor.
+    `as_in_r` has the levels that are written as R's coefficients are, each with its spelling.
     """
 
     constraint: str
@@ -106,6 +114,7 @@ class Use:
     shifts: bool
     is_ratio: bool
     names_intercept: bool
+    as_in_r: Mapping[Level, str]
 
     @property
     def names_baseline(self) -> bool:
@@ -122,6 +131,18 @@ def _interactions(factor: Factor, others: list[Factor]) -> list[str]:
     return [f"The levels of {factor.plain_name} are compared where {' and '.join(where)}."]
 
 
+def check_baseline(factor: Factor, every: list[Use], names_intercept: bool) -> None:
+    """Whoever writes R's coefficient for our baseline has another baseline in mind.
+
+    That is harmless only if no constraint depends on it. `names_intercept` says that one names the
+    intercept without a level of this factor.
+    """
+    if names_intercept or any(use.shifts for use in every):
+        for level, written in (pair for use in every for pair in use.as_in_r.items()):
+            if level.column is None:
+                raise factor.baseline_as_a_coefficient(written)
+
+
 def reading(
     factor: Factor, others: list[Factor], use: Use, every: list[Use]
 ) -> tuple[bool, list[str]]:
@@ -136,6 +157,11 @@ def reading(
     # The baseline's effect is 0, so a constraint that weighs it can only be about means.
     of_means = any(u.shifts and u.names_baseline and not u.names_intercept for u in every)
     if of_means and not others and not use.names_intercept:
+        for written in use.as_in_r.values():
+            raise InputError(
+                f"{written} is R's name for a difference from {factor.labels[0]}, but a constraint "
+                f"on {factor.labels[0]} is about means; write 0 + {factor.name} in the model"
+            )
         return True, [
             *notes,
             f"Each level of {name} stands for its mean, as with 0 + {factor.name}.",

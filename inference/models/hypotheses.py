@@ -96,6 +96,10 @@ class _Reader:
             raise InputError(f'give from 1 to {MAX_CONSTRAINTS} constraints, as in "a > 0; b > a"')
         found[0] = replace(found[0], notes=(*notes, *self.known.swallowed(), *found[0].notes))
         uses = [self._uses(comparison) for comparison in found]
+        for factor in self.factors:
+            apart = (c for c, own in zip(found, uses, strict=True) if factor not in own)
+            every = [own[factor] for own in uses if factor in own]
+            coding.check_baseline(factor, every, any(map(self._names_intercept, apart)))
         return [self._constraint(c, own, uses) for c, own in zip(found, uses, strict=True)]
 
     def _line(self, line: str) -> list[_Comparison]:
@@ -231,6 +235,10 @@ class _Reader:
             larger, smaller = smaller, larger
         return sp.Add(larger, sp.Mul(-1, smaller, evaluate=False), evaluate=False)
 
+    def _names_intercept(self, comparison: _Comparison) -> bool:
+        mentions = self.known.within(str(comparison))
+        return self.names[0] == "Intercept" and any(m.meanings == [0] for m in mentions)
+
     def _uses(self, comparison: _Comparison) -> dict[Factor, Use]:
         """Here each level has a coefficient of its own, to show whether their sum counts."""
         mentions, k = self.known.within(str(comparison)), len(self.names)
@@ -239,7 +247,7 @@ class _Reader:
             return {}
         expr = self._expr(comparison, {level: coefficient(k + j) for j, level in enumerate(levels)})
         rows = forms(expr, k + len(levels))
-        intercept = self.names[0] == "Intercept" and any(m.meanings == [0] for m in mentions)
+        intercept = self._names_intercept(comparison)
         found = {}
         for factor in dict.fromkeys(level.factor for level in levels):
             own = [level for level in levels if level.factor is factor]
@@ -251,6 +259,7 @@ class _Reader:
                 shifts=any(row[places].sum() != (row[0] if intercept else 0) for row in rows),
                 is_ratio=alone and _are_opposed(np.array(rows)[:, places]),
                 names_intercept=intercept,
+                as_in_r={m.level: m.text for m in mentions if m.level in own and m.is_as_in_r},
             )
         return found
 

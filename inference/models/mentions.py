@@ -34,6 +34,13 @@ class Mention:
             return False
         return bool(labels_meant(self.text.casefold(), [self.level.label.casefold()]))
 
+    @property
+    def is_as_in_r(self) -> bool:
+        """Whether it joins factor and level, as R does in the name of a coefficient."""
+        if self.level is None or self.is_level_alone:
+            return False
+        return not self.text.casefold().endswith(f"[{self.level.label.casefold()}]")
+
 
 def _key(form: str) -> str:
     """Within the parentheses of a term, spaces do not count."""
@@ -134,7 +141,8 @@ class Mentions(dict[str, Mention]):
         self.settle([mention])
         (meaning,) = mention.meanings
         if (column := meaning.column if isinstance(meaning, Level) else meaning) is None:
-            raise InputError(f"{text} is the baseline, and has no coefficient")
+            assert isinstance(meaning, Level)
+            raise meaning.factor.baseline_as_a_coefficient(text)
         return column
 
     def swallowed(self) -> list[str]:

@@ -150,3 +150,22 @@ def test_what_is_not_tested_is_named():
 def test_refusals(constraints, options, phrase):
     with pytest.raises(conecheck.InputError, match=phrase):
         outcome(constraints, **options)
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    ["classp < 0", "classp < classq < 0", "classq > 0.9*classp", "classp < classq; Intercept > 1"],
+)
+def test_r_s_name_for_the_baseline_shows_that_another_was_meant(constraints):
+    with pytest.raises(conecheck.InputError, match=r"classp .*baseline.*relevel\(class, ref"):
+        test.regression(DATA, "y ~ class", constraints)
+
+
+def test_r_s_names_are_coefficients_and_never_means():
+    def lr(model, constraints):
+        return test.regression(DATA, f"y ~ {model}", constraints)["lr"].statistic
+
+    assert lr('relevel(class, ref = "r")', "classp < 0") == pytest.approx(lr("class", "p < r"))
+    assert lr("class", "classp < classq < classr") == lr("class", "p < q < r")
+    with pytest.raises(conecheck.InputError, match=r"classq .*difference from p"):
+        lr("class", "p > 1; classq > 0")
