@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import ClassVar
 
 import sympy as sp
@@ -100,7 +101,7 @@ class C(Language):
             f"if ({it.rest} <= {it.target} || 1.2 * {it.name} > {self.code(it.most)}) break;",
         ]
         return [
-            f"double {it.name} = 8, {it.rest};",
+            f"double {it.name} = {12 if it.is_of_series else 8}, {it.rest};",
             *self._braced(f"for (;; {it.name} = {self.code(it.next)})", steps),
         ]
 
@@ -122,8 +123,12 @@ class C(Language):
         if not counts:
             return self.statements(it.statements)
         at = next(at for at, x in enumerate(it.statements) if isinstance(x, s.Zeros))
-        room = [f"double *{x} = new_array(&memory, {n}, 1).at;" for x, n in counts.items()]
-        room.append(f"if (!({' && '.join(map(str, counts))})) return {self.failure};")
+        first, total = next(iter(counts)), self.code(sp.Add(*counts.values()))
+        room = [
+            f"double *{first} = room_for(&memory, {total});",
+            f"if (!{first}) return {self.failure};",
+            *(f"double *{y} = {x} + (int) {counts[x]};" for x, y in pairwise(counts)),
+        ]
         return [*self.statements(it.statements[:at]), *room, *self.statements(it.statements[at:])]
 
     def zeros(self, it: s.Zeros) -> list[str]:
@@ -158,10 +163,13 @@ class C(Language):
         start, step = self.folded(it, self.term_of(it))
         stop = s.helper("range_end", it.first, it.stop) if it.ragged else it.stop
         last = f"{it.name} += @;" if it.operation == "sum" else f"{it.name} = {step};"
-        return [
-            f"double {it.name} = {start};",
-            *self._loop(it.index, it.first, stop, self._ending(it.body, last)),
-        ]
+        lines = self._ending(it.body, last)
+        if it.ragged:
+            return [f"double {it.name} = {start};", *self._loop(it.index, it.first, stop, lines)]
+        at = self._beside(f"{it.index}_at")  # A series reads its tables faster by an int.
+        index = [f"const double {it.index} = {at};"] if it.index in s.mentioned(it.body) else []
+        loop = f"for (int {at} = 0; {at} < (int) {stop}; {at}++)"
+        return [f"double {it.name} = 0;", *self._braced(loop, index + lines)]
 
     def _new_array(self, name: sp.Symbol, *lengths: object) -> str:
         rows, columns = (*lengths, 1)[:2]

@@ -81,8 +81,12 @@ class Length:
     most: sp.Expr
 
     @property
+    def is_of_series(self) -> bool:
+        return self.most == constant("MAX_TERMS")
+
+    @property
     def next(self) -> sp.Expr:
-        if self.most == constant("MAX_TERMS"):
+        if self.is_of_series:
             return helper("longer", self.name, self.rest, self.target)
         return sp.ceiling(1.2 * self.name, evaluate=False)
 

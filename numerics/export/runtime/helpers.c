@@ -262,10 +262,14 @@ static void beta_ladder(
             rungs[n] = value, value += rise, b++;
             rise = beta_front(x, y, a, b) / b;
         }
-        for (; n < end; n += stride, b++) {
-            rungs[n] = value, value += rise;
-            rise *= y * (a + b) / (b + 1);
+        for (; n + stride < end; n += 2 * stride, b += 2) {  // Two rungs share a division.
+            const double scaled = y * (a + b) / ((b + 1) * (b + 2));
+            const double next = rise * (scaled * (b + 2));
+            rungs[n] = value, rungs[n + stride] = value + rise;
+            value += rise + next;
+            rise *= scaled * (y * (a + b + 1));
         }
+        if (n < end) rungs[n] = value;
     }
 }
 
@@ -707,16 +711,22 @@ static void blank(int count, double *x) {
     for (int k = 0; k < count && x; k++) x[k] = NAN;
 }
 
+// @ room_for
+// Room for so many, or NULL.
+static double *room_for(allocation **memory, double count) {
+    if (!(count >= 1 && count <= MAX_RANGE)) return NULL;
+    allocation *link = (allocation *) malloc(sizeof(allocation) + (size_t) count * sizeof(double));
+    if (!link) return NULL;
+    link->earlier = *memory, *memory = link;
+    return (double *) (link + 1);
+}
+
 // @ new_array
 static array new_array(allocation **memory, double rows, double columns) {
     array made = {0, 0, NULL};
-    if (!(rows >= 1 && columns >= 1 && rows * columns <= MAX_RANGE)) return made;
-    if (rows != ceil(rows) || columns != ceil(columns)) return made;
-    const size_t bytes = sizeof(allocation) + (size_t) (rows * columns) * sizeof(double);
-    allocation *link = (allocation *) malloc(bytes);
-    if (!link) return made;
-    link->earlier = *memory, *memory = link;
-    made.rows = (int) rows, made.columns = (int) columns, made.at = (double *) (link + 1);
+    if (!(rows >= 1 && rows == ceil(rows) && columns == ceil(columns))) return made;
+    made.at = room_for(memory, rows * columns);
+    if (made.at) made.rows = (int) rows, made.columns = (int) columns;
     blank(made.rows * made.columns, made.at);
     return made;
 }
