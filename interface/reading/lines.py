@@ -20,8 +20,10 @@ class Word(NamedTuple):
 
 
 def _belong_together(first: str, second: str) -> bool:
-    """As the parts of `k = 2`, `5 %`, `n - 1`, `0.0⁴ 393` and `3.9 × 10⁻⁵` do."""
+    """As the parts of `k = 2`, `5 %`, `> 120`, `n - 1`, `0.0⁴ 393` and `3.9 × 10⁻⁵` do."""
     if first[-1] in "=×" or second[0] in "=×" or second == "%":
+        return True
+    if first in (">", "≥", "⩾", "over") and second.isdecimal():
         return True
     if re.fullmatch(r"\(?[nN] [-−–]1?\)?|\(?[nN][-−–] [12]\)?", f"{first} {second}"):
         return True

@@ -13,6 +13,7 @@ INFINITY = re.compile(
     r"\*?(?:\s?\((?:z|normal)\*?\)|\s?=\s?z)?",
     re.I,
 )
+OPEN_ENDED = re.compile(r"(?:[>≥⩾]|>=|over) ?\d+|\d+\+", re.I)  # As in >120.
 # 0.0⁴393 is 0.0000393, and 0.9³52 is 0.99952.
 REPEATED = re.compile(
     r"([-−+]?\d*[.,·])([09])"
@@ -77,6 +78,8 @@ def _figure(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def heading(cell: str) -> Heading | None:
     """The number that a cell holds, whether bare or as in `k = 2`, `t.95` and R's `X0.05`."""
+    if OPEN_ENDED.fullmatch(cell):
+        return Heading("inf")
     if number := _figure(cell):
         return Heading(number)
     name, sign, value = cell.rpartition("=")

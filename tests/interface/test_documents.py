@@ -180,6 +180,11 @@ def test_the_last_row_of_a_pdf_is_not_taken_for_text(read):
         read(pdf(Table([["df", ".1"], ["1", "1.1"], ["2", "2.l"]])))
 
 
+def test_the_words_of_a_caption_are_not_columns(read):
+    content = pdf("Table 2. Points of t by df and alpha, from 10 on", Table(T_ROWS))
+    assert read(content, {"formula": "t_isf(alpha, df)"}) == T_CELLS
+
+
 def test_a_list_in_a_pdf(read):
     content = pdf("Table 1. Values", Table([["x", "printed"], ["1", "2.0"], ["2", "4.0"]]), PROSE)
     assert read(content, {"formula": "2*x"}) == ["1 2.0", "2 4.0"]

@@ -209,6 +209,132 @@ def test_the_columns_give_the_name_that_is_left(read, corner):
     assert cells(table) == expected(T_CELLS) and "taken to give alpha" in said(table)
 
 
+QUANTILE = {"formula": "t_isf(alpha, df)"}
+F = {"formula": "f_isf(alpha, df1, df2)"}
+F_AT_5 = F | {"fixed": {"alpha": "0.05"}}
+F_BODY = "5 6.61 5.79\n6 5.99 5.14\n"
+F_CELLS = [".05 1 5 6.61", ".05 2 5 5.79", ".05 1 6 5.99", ".05 2 6 5.14"]
+# Nothing in these says that the numbers of the header are levels, or what the labels are.
+UNNAMED = {"write.table", "write.table with tabs", "wrapped by R", "side by side, no corner"}
+UNNAMED |= {"decimal commas", "semicolons", "an empty column", "a title at the side"}
+
+
+@pytest.mark.parametrize("kind", T_TABLES)
+def test_only_a_header_that_names_nothing_needs_across(read, kind):
+    if kind in UNNAMED:
+        with pytest.raises(conecheck.InputError, match=r"does not say .* --across"):
+            read(T_TABLES[kind], **QUANTILE)
+    else:
+        assert cells(read(T_TABLES[kind], **QUANTILE)) == expected(T_CELLS)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("df2\\df1 1 2", "ν₂ \\ ν₁ 1 2", "ν₁→ ν₂↓ 1 2", "ν₂ ν₁=1 2", "ν₁ 1 2\nν₂"),
+        *("        nu_1\nnu_2 1 2", "Numerator 1 2\nDenominator", "   Numerator df\n  1    2"),
+        "   Numerator degrees of freedom\nDenominator 1 2",
+    ],
+)
+@pytest.mark.parametrize("caption", ["F for alpha = 0.05", "α = .05", "Upper 5% points of F"])
+def test_the_header_says_which_way_f_runs(read, caption, header):
+    table = read(f"{caption}\n{header}\n{F_BODY}", **F)
+    assert cells(table, "alpha df1 df2") == expected(F_CELLS)
+    assert "taken to give df1" in said(table) and "as the text above says" in said(table)
+
+
+def test_a_caption_is_no_row_of_the_header(read):
+    table = read("F for alpha = 0.05\n" + f"df2\\df1 1 2\n{F_BODY}".replace(" ", ","), **F)
+    assert cells(table, "alpha df1 df2") == expected(F_CELLS) and "text above" in said(table)
+    with pytest.raises(conecheck.InputError, match="--set alpha"):
+        read(f"df2\\df1 1 2\n{F_BODY}", **F)
+
+
+@pytest.mark.parametrize("line", ["{}% points", "{}%", "{} per cent. points", "0.0{} level"])
+@pytest.mark.parametrize("layout", ["{0}\n{2}{3}{1}\n{2}{3}", "{2}{0}\n{3}{1}\n{3}"])
+def test_a_bare_level_between_panels(read, layout, line):
+    table = read(layout.format(line.format(5), line.format(1), "df2 1 2\n", F_BODY), **F)
+    both = F_CELLS + [cell.replace(".05", ".01") for cell in F_CELLS]
+    assert cells(table, "alpha df1 df2") == expected(both)
+
+
+@pytest.mark.parametrize(
+    ("header", "given", "phrase"),
+    [
+        ("   Numerator df\n  1    2", {}, "column 1, with no heading of its own, gives df2"),
+        ("ν₂   Numerator df\n  1    2", {}, "column 1, headed 'ν₂', gives df2"),
+        ("nu_2 1 2", {"across": "df2"}, "if they are df2, use --across df1"),
+        ("nu_1 1 2\nnu_2", {"across": "df2"}, "if they are df2, use --across df1"),
+        ("nu_2 1 2", {"down": "df1"}, "'nu_2' stands over column 1"),
+    ],
+)
+def test_the_notes_say_what_heads_the_labels(read, header, given, phrase):
+    assert phrase in said(read(f"{header}\n{F_BODY}", **F_AT_5 | given))
+
+
+def test_a_corner_that_names_what_is_set(read):
+    with pytest.raises(conecheck.InputError, match="df2 is given by --set"):
+        read(f"nu_2 .05 .025\n{SPACED}", {"df2": "5"}, **F, across="alpha")
+
+
+PEARSON = """      Level of significance for one-tailed test
+      .05   .025
+      Level of significance for two-tailed test
+df    .10   .05
+1     .988  .997
+"""
+
+
+@pytest.mark.parametrize(
+    ("given", "level"),
+    [
+        ({"formula": "t_isf(alpha, df)/sqrt(df + t_isf(alpha,df)^2)"}, ".05"),
+        ({"formula": "1/sqrt(1 + df/t_ppf(1 - alpha/2, df)^2)"}, ".10"),
+        ({"formula": "2*t_sf(r*sqrt(df/(1 - r^2)), df) = alpha", "solve": "r"}, ".10"),
+        ({"formula": "sqrt(beta_isf(alpha, 1/2, df/2))", "header_row": "two-tailed"}, ".10"),
+        ({"formula": "sqrt(beta_isf(alpha, 1/2, df/2))"}, None),
+        ({"formula": "t_cdf(-r*sqrt(df/(1 - r^2)), df) = alpha", "solve": "r"}, None),
+    ],
+)
+def test_critical_correlations(read, given, level):
+    if level:
+        assert read(PEARSON, **given).entries[0].inputs == {"df": "1", "alpha": level}
+    else:
+        with pytest.raises(conecheck.InputError, match=r"two-tailed test.*--header-row"):
+            read(PEARSON, **given)
+
+
+@pytest.mark.parametrize(
+    ("label", "df"),
+    [
+        *((label, "inf") for label in (">120", "> 120", "≥120", "120+", "over 120")),
+        *(("1 000", "1000"), ("1\u2009500", "1500"), ("1 000 000", "1000000")),
+    ],
+)
+def test_the_last_labels(read, label, df):
+    table = read(f"df .05 .025\n{SPACED}{label} 1.645 1.960\n", **T)
+    assert cells(table) == expected([*T_CELLS, f"{df} .05 1.645", f"{df} .025 1.960"])
+    assert " is read as " in said(table)
+
+
+def test_the_last_headings(read):
+    table = read(f"df2 1 000 >1000\n{F_BODY}", **F_AT_5)
+    assert [entry.inputs["df1"] for entry in table.entries[:2]] == ["1000", "inf"]
+
+
+def test_a_second_label_is_no_group_of_thousands(read):
+    table = read(
+        "a b 1 2\n5 100 1.1 1.2\n200 2.1 2.2\n300 3.1 3.2\n6 100 4.1 4.2\n", formula="a*b*k"
+    )
+    assert table.entries[-1].inputs == {"a": "6", "b": "100", "k": "2"}
+
+
+@pytest.mark.parametrize(("last", "name"), [(">120,1.1,2.2\ninf", "df"), (">120", "n")])
+def test_a_range_that_is_not_plainly_the_limit(read, last, name):
+    with pytest.raises(conecheck.InputError, match="'>120' is a range"):
+        read(f"{name},.05,.025\n{T_BODY}{last},1.1,2.2\n", formula=f"t_isf(alpha, {name})")
+
+
 @pytest.mark.parametrize("line", ["# 20,1.725,2.086", "See the text", "20,abc,def"])
 def test_a_line_in_the_body_is_never_dropped_in_silence(read, line):
     text = "df,0.05,0.025\n" + T_BODY.replace("30,", f"{line}\n30,")

@@ -9,10 +9,13 @@ STATEMENT = re.compile(
     r"(?<![\w.*/−–-])(?<![−–-] )([^\W\d][\w.]*)\s*=\s*"
     r"(∞|inf\w*|[-−]?(?:\d*[.,·])?\d+\s?%?)(?!\w|[.,·]\d|\s*(?:[,/]|and|or|to)\s*[.\d])"
 )
-PERCENT = re.compile(
-    r"(?<![\w.,])(?<!and )(?<!or )(?<!, )([1-4]?\d(?:\.\d+)? ?%) (?:significance )?(?:level|point)",
+SHARE = r"[1-4]?\d(?:[.,·]\d+)? ?(?:%|per ?cent\b\.?)"
+LEVEL = re.compile(
+    rf"(?<![\w.,])(?<!and )(?<!or )(?<!, )({SHARE}|0?[.,·][0-4]\d*) "
+    rf"(?:significance )?(?:level|point|critical value)|^(?:upper )?({SHARE})$",
     re.I,
 )
+LEVEL_ALONE = re.compile(rf"(?:\D* )?(?:{LEVEL.pattern})\D*", re.I)
 
 
 def stated(texts: list[str], parameters: Parameters) -> dict[str, list[str]]:
@@ -25,7 +28,7 @@ def stated(texts: list[str], parameters: Parameters) -> dict[str, list[str]]:
             if name in parameters.known and name != parameters.across and notation.is_figure(value):
                 own.setdefault(str(name), []).append(value.strip())
         if "alpha" in parameters.known and parameters.across != "alpha" and "alpha" not in own:
-            for level in PERCENT.findall(text):
-                own.setdefault("alpha", []).append(level)
+            for worded, bare in LEVEL.findall(text):
+                own.setdefault("alpha", []).append(re.sub(r"(?i) ?per.*", "%", worded or bare))
         found |= own
     return found

@@ -10,7 +10,7 @@ from conecheck.reading.directives import PER_CELL
 from conecheck.reading.numbers import evidence
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
-from conecheck.reading.tables import leading_digits, sums
+from conecheck.reading.tables import leading_digits, ranges, sums
 from conecheck.reading.tables.panels import DITTO, Panel
 from conecheck.reading.tables.parameters import Parameters, meant
 from conecheck.reading.tables.sections import NORMAL
@@ -30,6 +30,10 @@ class Reader:
         }
         self.value_marks = set().union(*(self.marks[c] for c in panel.columns))
         self._check_names()
+        for c, name in panel.stubs.items():
+            if name in parameters.known:
+                labels = (row.cells[c] for row in panel.rows)
+                ranges.check(sheet, f"{sheet.name}, column {c + 1}", labels, name)
 
     def _check_names(self) -> None:
         sheet, settings, across = self.sheet, self.settings, self.panel.across

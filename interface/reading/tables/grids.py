@@ -6,18 +6,18 @@ from itertools import pairwise
 from conecheck.derivations.language.errors import InputError
 from conecheck.numerics.inputs import parse
 from conecheck.numerics.inputs.parse import INFINITY
-from conecheck.reading import lines, notation, sheets
+from conecheck.reading import notation
 from conecheck.reading.numbers import Style, is_numeral
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.tables import (
+    across,
     captions,
     headers,
-    lists,
     odd_headers,
     sections,
     spacing,
-    sums,
+    thousands,
     wrapped,
 )
 from conecheck.reading.tables.headers import Chooser
@@ -25,47 +25,6 @@ from conecheck.reading.tables.naming import Grid
 from conecheck.reading.tables.panels import Panel
 from conecheck.reading.tables.parameters import Parameters
 from conecheck.reading.tables.sections import Section
-
-
-def _header(sheet: Sheet, rows: list[Row], parameters: Parameters) -> Row:
-    """The first row of numbers, unless the table looks more like a list."""
-    likely = lists.likely_header(sheet, rows, parameters.known)
-    numeric = (row for row in rows if lines.is_numeric(row) or row == likely)
-    first, below = next(numeric, likely), next(numeric, None)
-    if first == likely and below and not sections.headings(first, parameters):
-        is_list = len(first.cells) == len(below.cells) and notation.is_figure(below.cells[0])
-        return first if is_list else below
-    if not sheets.are_numbers(first.cells) or not below or len(first.cells) >= len(below.cells):
-        return first
-    if sums.increments([below.cells[0]], list(first.cells)):
-        return Row(first.number, ("", *first.cells))
-    raise InputError(
-        f"{sheet.name}, row {first.number}: the header has fewer cells than the rows under it; "
-        "for a grid with a blank corner, use --across NAME"
-    )
-
-
-def _infer_across(sheet: Sheet, rows: list[Row], parameters: Parameters) -> str:
-    """The name of the columns: the one in `k = 2` or `df\\k`, or the only one that is left."""
-    header = _header(sheet, rows, parameters)
-    numbers = sections.headings(header, parameters)
-    words = header.cells[: min(numbers, default=0)]
-    parts = [part for word in words for part in sections.corner_parts(word)]
-    names = [name for name in map(parameters.name_in, parts) if name in parameters.open]
-    written = {parameters.name_in(x.name) for x in numbers.values() if x.name} - {None}
-    left = [name for name in parameters.open if name not in (*names, *parameters.down)]
-    if written:
-        left = [name for name in parameters.open if name in written]
-    elif len(parameters.open) == 1:
-        left = parameters.open
-    elif not left and len(parts) > len(words):
-        left = names[-1:]
-    if not words or len(left) != 1:
-        raise lists.no_column_printed(sheet, header)
-    sheet.notes.append(
-        f"{sheet.name}: the columns are taken to give {left[0]}; --across names another"
-    )
-    return left[0]
 
 
 def _check_overridden(
@@ -93,9 +52,10 @@ def _infinite_headings(rows: list[Row]) -> set[str]:
 
 def panels(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Panel]:
     rows = wrapped.unwrapped(sheet, spacing.with_lone_labels(spacing.in_words(sheet, rows)))
+    rows = thousands.joined(sheet, rows)
     parameters.known -= _infinite_headings(rows) - set(parameters.defined)
     if not parameters.across:
-        parameters.across = _infer_across(sheet, rows, parameters)
+        parameters.across = across.infer(sheet, rows, parameters)
     chooser = Chooser(sheet, parameters)
     found: list[Panel] = []
     every = [captions.stated([sheet.caption], parameters)]

@@ -12,7 +12,7 @@ from conecheck.reading import notation
 from conecheck.reading.numbers import evidence
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
-from conecheck.reading.tables import levels
+from conecheck.reading.tables import levels, ranges
 from conecheck.reading.tables.levels import CUMULATIVE, ONE_SIDED, TWO_SIDED, Sense
 from conecheck.reading.tables.parameters import Parameters
 from conecheck.reading.tables.sections import Section, headings, label_of
@@ -41,7 +41,7 @@ class Head:
 
     def __str__(self) -> str:
         first = next(iter(self.values.values()))
-        return f"row {self.row.number} ({shorten(self.label or first, 30)!r})"
+        return f"row {self.row.number} ({shorten(self.title or first, 45)!r})"
 
 
 def plain_numbers(sheet: Sheet, texts: Sequence[str], where: str) -> list[str]:
@@ -49,14 +49,15 @@ def plain_numbers(sheet: Sheet, texts: Sequence[str], where: str) -> list[str]:
     return [notation.infinity(x) or sheet.number(x, marks, where) or x for x in texts]
 
 
-def _title(row: Row, section: Section, label: str) -> str:
+def title(row: Row, section: Section, label: str) -> str:
+    """What says how a row states its levels: its label, or else the line of text over it."""
     if levels.names_a_sense(label):
         return label
     above = [other for other in section.texts + section.heads if other.number < row.number]
     nearest = max(above, key=lambda other: other.number, default=None)
     if nearest is None or nearest in section.heads or {"and", "or"} & set(nearest.cells):
         return label
-    text = " ".join(nearest.cells)
+    text = " ".join(dict.fromkeys(filter(None, nearest.cells)))
     return text if levels.names_a_sense(text) and " and " not in text else label
 
 
@@ -68,11 +69,13 @@ def read(sheet: Sheet, section: Section, written: Section, parameters: Parameter
         texts = [heading.number for heading in numbers.values()]
         values = plain_numbers(sheet, texts, f"{sheet.name}, row {row.number}")
         first = next(iter(numbers.values()))
+        cells = [row.cells[c] for c in numbers]
+        ranges.check(sheet, f"{sheet.name}, row {row.number}", cells, parameters.across)
         name = parameters.name_in(first.name) if first.name else None
         head = Head(
             row,
             label,
-            _title(as_written, written, label),
+            title(as_written, written, label),
             name or "",
             first.symbol,
             dict(zip(numbers, values, strict=True)),
@@ -86,6 +89,9 @@ def _asked_for(sheet: Sheet, heads: Sequence[Head], wanted: str) -> Head:
     for head in heads:
         if wanted == str(head.row.number) or fold(wanted) == fold(head.label):
             return head
+    titled = [head for head in heads if fold(wanted) in fold(head.title)]
+    if len(titled) == 1 and not wanted.isdigit():
+        return titled[0]
     raise InputError(
         f"--header-row {shorten(wanted)} is not in the header of {sheet.name}, which has "
         + " and ".join(map(str, heads))

@@ -14,7 +14,7 @@ import sympy as sp
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.numerics.inputs import parse
-from conecheck.verify.audit.cells import Recipe
+from conecheck.verify.audit.cells import NAME, Recipe
 
 
 class Sense(NamedTuple):
@@ -39,9 +39,16 @@ SENSES = (ONE_SIDED, TWO_SIDED, CUMULATIVE, CENTRAL)
 LABELS = {
     r"\b(one|1|single|upper|right)[-–\s]?(tail|side)|\(1\)": (ONE_SIDED, CUMULATIVE),
     r"\b(two|2|both|double)[-–\s]?(tail|side)|\(2\)|^2\s?(α|alpha|q|p)$": (TWO_SIDED, CENTRAL),
+    r"\bnon[-–\s]?directional": (TWO_SIDED, CENTRAL),
+    r"\bdirectional": (ONE_SIDED, CUMULATIVE),
     r"\bcum|less than|to the left": (CUMULATIVE,),
     r"\bconf|\bc\.?[il]\b": (CUMULATIVE, CENTRAL),
 }
+NESTED = r"[^(),]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"  # A sign, or a whole bracket.
+CALL = re.compile(
+    rf"\b(?P<law>\w+)_(?P<kind>sf|cdf|isf|ppf)\((?P<first>(?:{NESTED})*)(?:,(?:{NESTED})*)*\)"
+)
+SYMMETRIC = ("t", "norm")
 
 
 def senses_in(label: str) -> Sequence[Sense]:
@@ -68,22 +75,43 @@ def _holds(equation: str, name: str, level: Fraction) -> bool:
     return bool(sp.simplify(left - right) == 0)
 
 
+def _is_positive(text: str, unknown: str) -> bool:
+    """Whether a statistic such as `r*sqrt(df/(1 - r^2))` has the sign of the unknown."""
+    values = {name: "1/2" if name == unknown else "10" for name in NAME.findall(text)}
+    try:
+        return unknown in values and bool(Recipe("", values).closed(text).is_positive)
+    except InputError:
+        return False
+
+
+def _equation(recipe: Recipe, name: str, tail: Fraction) -> str:
+    """What the formula says of `name`, if the value cuts off this upper tail.
+
+    A function of a quantile counts only for a symmetric law: the upper tail of F or of beta is
+    both tails of a root of it.
+    """
+    text = str(recipe.formula).strip()
+    calls = list(CALL.finditer(text))
+    if len({"".join(call[0].split()) for call in calls}) != 1:
+        return ""
+    call = calls[0]
+    own = tail if call["kind"] in ("sf", "isf") else 1 - tail
+    is_symmetric = call["law"] in SYMMETRIC
+    if call["kind"] in ("isf", "ppf"):
+        is_within = is_symmetric and name not in NAME.findall(CALL.sub("", text))
+        is_upper = is_within and not text.startswith("-") and not recipe.solve
+        return f"{call['first']} = {own}" if is_upper or call[0] == text else ""
+    is_bare = call["first"].strip() == recipe.solve
+    if is_bare or (is_symmetric and _is_positive(call["first"], recipe.solve)):
+        return CALL.sub(f"({own})", text)
+    return ""
+
+
 def sense_of(recipe: Recipe, name: str) -> Sense | None:
     """What `name` is in `t_sf(c, df) = name/2`, `t_isf(name, df)` and the like."""
-    text = str(recipe.formula).strip()
-    quantile = re.fullmatch(r"\w+_isf\(([^,]*)(,[^()]*)?\)", text)
-    call = rf"\w+_(sf|cdf)\(\s*{re.escape(recipe.solve)}\s*(,([^()]|\([^()]*\))*)?\)"
-
-    def equation(tail: Fraction) -> str:
-        if quantile:
-            return f"{quantile[1]} = {tail}"
-        return re.sub(call, lambda found: f"({tail if found[1] == 'sf' else 1 - tail})", text)
-
-    if not quantile and len(re.findall(call, text)) != 1:
-        return None
     tails = Fraction(1, 7), Fraction(1, 11)
     for sense in SENSES:
-        if all(_holds(equation(tail), name, sense.of(tail)) for tail in tails):
+        if all(_holds(_equation(recipe, name, tail), name, sense.of(tail)) for tail in tails):
             return sense
     return None
 

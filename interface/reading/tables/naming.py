@@ -9,7 +9,9 @@ from conecheck.reading.directives import PER_CELL
 from conecheck.reading.numbers import evidence, is_numeral
 from conecheck.reading.rows import Row
 from conecheck.reading.tables import (
+    captions,
     headers,
+    levels,
     sections,
     sides,
     spacing,
@@ -18,6 +20,7 @@ from conecheck.reading.tables import (
 )
 from conecheck.reading.tables.headers import Chooser, Head
 from conecheck.reading.tables.panels import DITTO, Column, Panel
+from conecheck.reading.tables.parameters import meant
 from conecheck.reading.tables.sections import Section
 
 
@@ -167,12 +170,14 @@ class Grid:
             left = [name for name in self.parameters.optional if name not in self.layers]
             left = [name for name in left if name != self.across]
         if len(left) == 1 and len(unnamed) == 1:
-            stubs.check_inferred(self.sheet, " ".join(self.corners[unnamed[0]]), left[0])
+            corner = " ".join(self.corners[unnamed[0]])
+            stubs.check_inferred(self.sheet, corner, left[0], self.parameters)
             self.names[unnamed[0]] = left[0]
         elif self._left() and (unnamed or self.places[0] == 0):
             raise InputError(
                 f"{self.sheet.name} has no column for {', '.join(left)}; name the parameter of the "
-                "rows with --down NAME, and fix any other with --set NAME=VALUE"
+                f"rows with --down NAME, that of the columns (now {self.across}) with --across "
+                "NAME, and fix any other with --set NAME=VALUE"
             )
 
     def _labels(self, c: int) -> list[str]:
@@ -214,13 +219,39 @@ class Grid:
             self._say(f"the row {name} = -0 is read as 0, and {self.across} as it stands")
         return ""
 
+    def _heading(self, c: int, name: str) -> str:
+        """That of the labels which give this name. A note says if it names another parameter."""
+        cells, parameters = self.corners[c], self.parameters
+        own = [cell for cell in cells if stubs.name_in_corner(cell, parameters) == name]
+        # Words for tails and levels say what the values are, wherever they stand.
+        cells = [
+            x for x in cells if not (levels.names_a_sense(x) or captions.stated([x], parameters))
+        ]
+        other = meant(cells[0], parameters.known) if cells else None
+        if other == self.across and not (own and cells[0] == self.head.label):
+            self._say(
+                f"'{shorten(cells[0], 30)}' stands over column {c + 1}, but is taken to name the "
+                f"numbers in row {self.head.row.number}, so the labels are read as {name}; if they "
+                f"are {other}, use --across {name}"
+            )
+            return ""
+        if own or not cells:
+            return next(iter(own), "")
+        if other:
+            self._say(f"column {c + 1} is headed as {other}, but is read as {name}")
+        return cells[0]
+
     def _describe(self, has_text_above: bool) -> None:
         """Say how the grid is read, unless it is plain to see."""
         said = []
         for c, cells in self.corners.items():
             name, corner = self.names.get(c), cells[0] if cells else ""
+            if name and name != self.across:
+                corner = self._heading(c, name)
             if name and name != self.across and (has_text_above or fold(corner) != fold(name)):
-                headed = f"headed '{shorten(corner, 30)}'" if corner else "with no heading"
+                headed = (
+                    f"headed '{shorten(corner, 30)}'" if corner else "with no heading of its own"
+                )
                 said.append(f"column {c + 1}, {headed}, gives {name}")
             elif not name and corner not in PER_CELL and self._holds_numbers(c):
                 self.sheet.notes.append(

@@ -12,7 +12,7 @@ from conecheck.reading import lines, notation, sheets
 from conecheck.reading.notation import Heading
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
-from conecheck.reading.tables import levels
+from conecheck.reading.tables import captions, levels
 from conecheck.reading.tables.panels import DITTO
 from conecheck.reading.tables.parameters import Parameters, meant
 from conecheck.verify.audit.cells import NAME
@@ -55,6 +55,11 @@ def label_of(row: Row, parameters: Parameters) -> str:
     """The text before a row's first number."""
     first = min(headings(row, parameters), default=len(row.cells))
     return " ".join(dict.fromkeys(filter(None, row.cells[:first])))
+
+
+def fractions(row: Row, parameters: Parameters) -> list[Fraction]:
+    texts = (x.number.replace(",", ".") for x in headings(row, parameters).values())
+    return [parse.number(parse.tidy(text).replace(" ", "")) or Fraction(0) for text in texts]
 
 
 def repeats(values: Sequence[str]) -> list[range]:
@@ -109,6 +114,8 @@ class _Sorter:
         numbers = headings(row, self.parameters)
         if row.is_comment or all(self._sets_another_name(x) for x in numbers.values()):
             return bool(numbers) or not self._is_row_of_blanks(row)
+        if len(numbers) == 1 and self._is_a_level(" ".join(dict.fromkeys(cells))):
+            return True
         if not self._heads and len(cells) == 1:
             return row.cells[0].isdigit()  # The number of a page.
         label = label_of(row, self.parameters)
@@ -126,10 +133,21 @@ class _Sorter:
             return not lines.is_numeric(row) and len(cells) > 2
         return self.needs_stubs and sheets.is_note([label]) and len(numbers) < 2
 
+    def _is_a_level(self, text: str) -> bool:
+        """Whether a line says just `5% points`. A bare `5%` may be a heading, or a row's label."""
+        if not captions.LEVEL_ALONE.fullmatch(text):
+            return False
+        if not notation.is_figure(text):
+            return True
+        words = [cell for head in self._heads for cell in head.cells]
+        is_taken = "alpha" in (self.parameters.across, *map(self.parameters.name_in, words))
+        return "alpha" in self.parameters.known and len(self.parameters.open) > 2 and not is_taken
+
     def _sets_another_name(self, heading: Heading) -> bool:
         if not heading.name or not self.parameters.across:
             return False
         name = self.parameters.name_in(heading.name)
+        name = name or self.parameters.name_in(heading.name.split()[-1])  # As in F for α = 0.05.
         return name is not None and name != self.parameters.across
 
     def _is_row_of_blanks(self, row: Row) -> bool:
@@ -143,7 +161,7 @@ class _Sorter:
         if not label:
             return False
         if levels.names_a_sense(label):
-            return all(0 <= level <= 1 for level in self._levels(row))
+            return all(0 <= level <= 1 for level in fractions(row, self.parameters))
         names = [*self.parameters.open, *self.parameters.optional]
         parts = [label, *corner_parts(label), *row.cells[: min(headings(row, self.parameters))]]
         return fold(label) in self.labels or any(meant(part, names) for part in parts)
@@ -159,13 +177,9 @@ class _Sorter:
         is_expression = bool(names or re.match(r"\w+\(\d", cell)) and set(names) <= settled
         return is_expression or bool(NORMAL.fullmatch(cell) and self.sections[-1].rows)
 
-    def _levels(self, row: Row) -> list[Fraction]:
-        texts = (x.number.replace(",", ".") for x in headings(row, self.parameters).values())
-        return [parse.number(parse.tidy(text).replace(" ", "")) or Fraction(0) for text in texts]
-
     def _restates_the_header(self, row: Row) -> bool:
-        own = self._levels(row)
-        for other in map(self._levels, self._heads):
+        own = fractions(row, self.parameters)
+        for other in (fractions(head, self.parameters) for head in self._heads):
             if own == other or levels.explanations([own, other], ["", ""]):
                 return True
         return False
@@ -249,16 +263,26 @@ def _merged(sections: list[Section]) -> list[Section]:
     return merged
 
 
-def sort(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Section]:
-    """The sections that have a body. One with no heads goes on under those before it."""
+def _sorted(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Section]:
     sorter = _Sorter(sheet, parameters)
     following: list[Row | None] = [None]
     for row in reversed(rows):
         following.append(row if len(headings(row, parameters)) > 1 else following[-1])
     for row, below in zip(rows, reversed(following[:-1]), strict=True):
         sorter.add(row, below)
-    _check_first_head(sheet, sorter.sections[0], parameters)
-    *sections, last = sorter.sections
+    return sorter.sections
+
+
+def first(sheet: Sheet, rows: list[Row], parameters: Parameters) -> Section:
+    """The first section, which may lack a header or a body."""
+    return _sorted(sheet, rows, parameters)[0]
+
+
+def sort(sheet: Sheet, rows: list[Row], parameters: Parameters) -> list[Section]:
+    """The sections that have a body. One with no heads goes on under those before it."""
+    every = _sorted(sheet, rows, parameters)
+    _check_first_head(sheet, every[0], parameters)
+    *sections, last = every
     if last.rows:
         return _merged([*sections, last])
     if not sections and not last.heads:

@@ -12,11 +12,10 @@ from conecheck.derivations.language.errors import InputError, shorten
 from conecheck.reading import lines, notation
 from conecheck.reading.rows import Row, Span
 from conecheck.reading.sheets import Sheet
+from conecheck.reading.tables import spanners
 from conecheck.reading.tables.parameters import Parameters
 from conecheck.reading.tables.sections import Section, headings, repeats
 from conecheck.reading.tables.stubs import counts_rows
-
-SHORT_TEXT = 8  # Words. A longer line is a sentence, and does not name columns.
 
 
 def in_words(sheet: Sheet, rows: list[Row]) -> list[Row]:
@@ -189,13 +188,9 @@ def placed(sheet: Sheet, section: Section, parameters: Parameters) -> Section:
         needs_placing = is_spaced or lacks_corner
         heads.append(_head(head, section.rows, width, parameters) if needs_placing else head)
     stubs = min(min(headings(head, parameters)) for head in heads)
-    texts = section.texts
+    texts = [row for row, _ in spanners.parted(section, is_spaced, parameters)]
     if heads != section.heads:
         _check_labels(sheet, section, stubs, parameters)
     if is_spaced:
-        texts = [
-            Row(row.number, tuple(_corner(row.cells, stubs, parameters)))
-            for row in texts
-            if len(row.cells) <= SHORT_TEXT and not lines.CAPTION.match(row.cells[0])
-        ]
+        texts = [Row(row.number, tuple(_corner(row.cells, stubs, parameters))) for row in texts]
     return replace(section, texts=texts, heads=heads, rows=_body(sheet, section.rows, width, stubs))

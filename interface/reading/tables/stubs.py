@@ -8,7 +8,7 @@ from conecheck.reading import notation
 from conecheck.reading.rows import Row
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.tables.panels import DITTO
-from conecheck.reading.tables.parameters import Parameters
+from conecheck.reading.tables.parameters import Parameters, meant
 from conecheck.reading.tables.sections import corner_parts
 
 
@@ -56,8 +56,13 @@ def may_be_a_parameter(rows: Sequence[Row], c: int, corner: str, has_others: boo
     return values > 0 and 2 * values >= len(cells)
 
 
-def check_inferred(sheet: Sheet, corner: str, name: str) -> None:
-    """Under `n-1`, a label may be what the formula calls n, or one less."""
+def check_inferred(sheet: Sheet, corner: str, name: str, parameters: Parameters) -> None:
+    """A heading may name what is set. Under `n-1`, a label may be the formula's n, or one less."""
+    if other := meant(corner, parameters.settings.fixed):
+        raise InputError(
+            f"{sheet.name}: the rows are headed {shorten(corner)!r}, but {other} is given by "
+            f"--set; leave that out, or take the labels as {name} with --down {name}"
+        )
     if re.search(rf"(?<!\w){re.escape(name)}\s*[-−–+]\s*\w", corner, re.I):
         raise InputError(
             f"{sheet.name}: the rows give {shorten(corner)!r}, and the formula needs {name}; write "
