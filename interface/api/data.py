@@ -56,12 +56,18 @@ def _opened(data: Data, names: Collection[str], reading: Reading) -> frames.Tabl
     return frames.Typed(table(data), habits)
 
 
-def load(data: Data, wanted: Wanted, reading: Reading) -> tuple[pd.DataFrame, list[str]]:
-    """A frame with the wanted columns, and notes. `reading` holds the reader's options."""
+def opened_plain(data: Data, names: Collection[str], reading: Reading) -> frames.Table:
+    """A table that is taken as it stands. `names` help to find its header."""
     if reading.get("wide") is not None or reading.get("spread") is not None:
         raise InputError("wide and spread are for the tests that have a model")
-    found = _opened(data, wanted.names or (), reading)
+    found = _opened(data, names, reading)
     found.habits.missing.check(found.headings)
+    return found
+
+
+def load(data: Data, wanted: Wanted, reading: Reading) -> tuple[pd.DataFrame, list[str]]:
+    """A frame with the wanted columns, and notes. `reading` holds the reader's options."""
+    found = opened_plain(data, wanted.names or (), reading)
     if wanted.names is None and summaries.is_headed_as_one(found):
         raise summaries.lacks_rows("this test")
     return found.columns(wanted), found.notes

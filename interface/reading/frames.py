@@ -77,7 +77,7 @@ def _has_any(sheet: Sheet, names: Collection[str]) -> bool:
 def _header(sheet: Sheet, names: Collection[str]) -> tuple[Row, list[Row]]:
     names = names if _has_any(sheet, names) else ()
     header, below = sheets.find_header(sheet, sheet.rows, names)
-    has_corner = not header.cells[0] and any(row.cells[0].isalpha() for row in below[:3])
+    has_corner = not header.cells[0] and any(row.cells[0][:1].isalpha() for row in below[:3])
     if sheets.are_numbers(header.cells) and not (has_corner or set(names) & set(header.cells)):
         raise InputError(
             f"{sheet.name} has no header row to name its columns; "
@@ -222,7 +222,7 @@ class Text(Table):
             elif name not in wanted.optional:
                 for cell in self.headings:
                     self.sheet.number(cell, {"."}, f"{self.name}, row {self.header.number}")
-                raise unknown(f"column of {self.name}:", name, self.headings)
+                raise unknown(f"column of {self.name}:", name, filter(None, self.headings))
         return places
 
     def _columns(self, wanted: Wanted) -> pd.DataFrame:

@@ -11,17 +11,16 @@ import pandas as pd
 
 from conecheck.api.annotations import Constraints, Data, Matrix, Number, Reading, Vector
 from conecheck.api.constraints import read_constraints
-from conecheck.api.data import array, check_reading, in_order, load, number, within_float64
+from conecheck.api.data import array, check_reading, in_order, number, opened_plain, within_float64
 from conecheck.api.progress import with_progress
 from conecheck.api.results import Result
 from conecheck.derivations.language.errors import InputError
 from conecheck.inference import regression
 from conecheck.inference.fitted import Fitted, from_statsmodels, is_fitted
 from conecheck.inference.models import cones
-from conecheck.inference.models.columns import numbers
 from conecheck.inference.models.estimates import factors_of, fit_of, for_cone
 from conecheck.inference.results import Basis
-from conecheck.reading.frames import Wanted
+from conecheck.reading import estimates as tabled_estimates
 from conecheck.test.options import draws_and_seed, names_in
 
 MAX_ESTIMATES = 200
@@ -50,28 +49,14 @@ def _degrees(df: Number) -> float:
     return found
 
 
-def _by_name(frame: pd.DataFrame) -> pd.Series:
-    """From one row under the names, or one column beside them."""
-    if frame.shape[1] == 2 and pd.to_numeric(frame.iloc[:, 0], errors="coerce").isna().all():
-        names, values = (frame.iloc[:, i] for i in (0, 1))
-        return pd.Series(numbers(values, str(values.name)), names)
-    if len(frame) != 1:
-        raise InputError(
-            f"there are {len(frame)} rows; give one row of estimates under their names, "
-            "or two headed columns: names and estimates"
-        )
-    return pd.Series(
-        [numbers(column, str(name))[0] for name, column in frame.items()], frame.columns
-    )
-
-
 def _named(given: Any, names: Any, reading: Reading) -> tuple[list[str], np.ndarray, list[str]]:
     """The estimates' names and values, and notes on how they were read."""
     notes: list[str] = []
-    if isinstance(given, str | PathLike):
-        given, notes = load(given, Wanted(None), reading)
-    if isinstance(given, pd.DataFrame):
-        given = _by_name(given)
+    if isinstance(given, pd.DataFrame) and given.index.inferred_type == "string":
+        given = given.reset_index(names="", allow_duplicates=True)
+    if isinstance(given, str | PathLike | pd.DataFrame):
+        table = opened_plain(given, (), reading)
+        given, notes = tabled_estimates.read(table), table.notes
     if isinstance(given, Mapping | pd.Series):
         labels = [str(name) for name in given.keys()]  # noqa: SIM118 (a Series yields its values)
         values = array("estimates", [x for _, x in given.items()], 1)
@@ -133,7 +118,8 @@ def estimates(
     ----------
     data : statsmodels result, dict, Series, vector, or path
         A fit such as OLS, GLM, RLM, MixedLM or GEE, or the estimates themselves. A file or a
-        DataFrame has one row of them under their names, or two columns: names and estimates.
+        DataFrame has one row of them under their names, or a column of them beside their names,
+        as in R's coef(fit) and coef(summary(fit)).
     constraints : str or matrix
         Parted by ";", such as "a > 0; b > a". With a fit from a formula they may name levels.
     cov : matrix, optional

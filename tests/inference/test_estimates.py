@@ -190,3 +190,33 @@ def test_overdispersed_counts_get_a_note(data):
 
     assert "--errors robust" in notes(5)[0]
     assert not notes(1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"","x"\n"x1",-1\n"x2",1\n',
+        '"";"x"\n"x1";-1,0\n"x2";1\n',
+        ",0\nx1,-1\nx2,1\n",
+        ",x1,x2\n0,-1,1\n",
+        '"","x1","x2"\n"fit",-1,1\n',
+        '"","Estimate","Std. Error","t value","Pr(>|t|)"\n"x1",-1,1,-1,0.3\n"x2",1,1,1,<0.4\n',
+        '"","term","estimate","std.error"\n"1","x1",-1,1\n"2","x2",1,1\n',
+        ",Coef.,Std.Err.,[0.025,0.975]\nx1,-1,1,-3,1\nx2,1,1,-1,3\n",
+        pd.Series({"x1": -1, "x2": 1}).to_frame(),
+        pd.DataFrame({"se": [1, 1], "coef": [-1, 1]}, ["x1", "x2"]),
+    ],
+    ids=range(10),
+)
+def test_estimates_as_r_and_pandas_write_them(write, text):
+    result = estimates(write(text) if isinstance(text, str) else text, "x1 > 0; x2 > 0", cov=V)
+    assert result.estimates.unrestricted.to_dict() == {"x1": -1, "x2": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "phrase"),
+    [(",u,v\na,1,2\nb,3,4\n", "headed Estimate"), (",x\na,1\nb,NA\n", "row 3.*not a finite")],
+)
+def test_a_table_without_a_clear_column_of_estimates_is_refused(write, text, phrase):
+    with pytest.raises(conecheck.InputError, match=phrase):
+        estimates(write(text), "a > 0", cov=V)

@@ -8,9 +8,7 @@ from conecheck.cli.test.shared import on_file, simulated
 
 def declare(group: Any) -> None:
     example = 'estimates.csv --cov [[1,0.5],[0.5,1]] --constraints "a > 0; b > 0"'
-    parser = on_file(
-        group, "estimates", "Linear constraints on one row of estimates", example, None
-    )
+    parser = on_file(group, "estimates", "Linear constraints on any fit's estimates", example, None)
     add = parser.add_argument
     add("--cov", required=True, metavar="MATRIX", help=f"their covariance, {MATRIX}")
     add("--constraints", required=True, action=joined(";"), help='as in "a > 0; b > a"')
