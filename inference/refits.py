@@ -140,9 +140,18 @@ def _check_overlap(Z: np.ndarray, is_most: np.ndarray, design: Design) -> None:
 def _binomial_response(design: Design, trials: np.ndarray | None) -> np.ndarray:
     """Two columns: the events, and the rest."""
     assert design.y is not None
-    if trials is None:
+    if design.failures is not None:
+        if trials is not None:
+            raise InputError("give either cbind or the trials")
+        _check_counts(design.failures, "the second column of cbind", design)
+        _check_counts(design.y, "the response", design)
+        trials = design.y + design.failures
+    elif trials is None:
         if not np.isin(design.y, (0, 1)).all():
-            raise InputError("a binomial response must be 0 or 1, or a count with --trials COLUMN")
+            raise InputError(
+                "a binomial response must be 0 or 1, a count with --trials COLUMN, "
+                "or cbind(events, others)"
+            )
         trials = np.ones(len(design.y))
     _check_counts(trials, "the number of trials", design, least=1)
     _check_counts(design.y, "the response", design)
@@ -183,10 +192,10 @@ def of_counts(
     Z, T, digits = _orthonormal(design)
     if family == "binomial":
         response = _binomial_response(design, sizes)
-        model, is_most = GLM(response, Z, families.Binomial()), response[:, 1] == 0
+        model, is_most = GLM(response, Z, families.Binomial(), design.offset), response[:, 1] == 0
     else:
         _check_counts(design.y, "the response", design)
-        model, is_most = GLM(design.y, Z, families.Poisson(), exposure=sizes), design.y < 0
+        model, is_most = GLM(design.y, Z, families.Poisson(), design.offset, sizes), design.y < 0
     if errors.kind != "nonrobust":
         _check_leverage(Z, T, design, cone, errors)
     options, words, df, notes = _options(errors, design)
@@ -199,6 +208,6 @@ def of_counts(
     reason = f"the estimated {scale} {ONLY_IN_THE_LIMIT}"
     if errors.kind != "nonrobust":
         reason += f"; they have {words}"
-    elif family == "poisson" or sizes is not None:
+    elif family == "poisson" or sizes is not None or design.failures is not None:
         notes += _dispersion_notes(result)
     return Refit(_fit_of(result, T, design, cone, df, digits), Basis("asymptotic", reason), notes)

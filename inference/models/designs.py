@@ -35,6 +35,8 @@ class Design:
     dropped: list[Any]
     factors: dict[str, Factor]
     notes: list[str]
+    failures: np.ndarray | None = None
+    offset: np.ndarray | None = None
 
 
 def _computed(variable: Variable, inputs: dict[Any, Any]) -> np.ndarray:
@@ -220,5 +222,12 @@ def design(data: Any, model: Model, also: tuple[str, ...] = ()) -> Design:
         if is_logical and key in coded and coded[0] == "Intercept":
             columns = {"False": None, "True": coded.index(key)}
             factors.append(Factor(variable.name, list(columns), columns))
-    y = None if model.response is None else _over_all_rows(model.response, data, frame)
-    return Design(X, y, names, frame, dropped, {f.name: f for f in factors}, notes)
+    y, failures = (
+        None if side is None else _over_all_rows(side, data, frame)
+        for side in (model.response, model.failures)
+    )
+    offsets = [_over_all_rows(variable, data, frame) for variable in model.offsets]
+    offset = np.sum(offsets, axis=0) if offsets else None
+    return Design(
+        X, y, names, frame, dropped, {f.name: f for f in factors}, notes, failures, offset
+    )

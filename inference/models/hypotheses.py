@@ -103,6 +103,9 @@ class _Reader:
         return [self._constraint(c, own, uses) for c, own in zip(found, uses, strict=True)]
 
     def _line(self, line: str) -> list[_Comparison]:
+        for mention in self.known.within(" ".join(re.findall(r"name\d+_:|(?<=:)name\d+_", line))):
+            if mention.level and mention.level.column is None:
+                raise mention.level.factor.baseline_as_a_coefficient(mention.text)
         tree, source = parse.syntax(line)
         parts = _members(tree)
         is_list = len(parts) > 1 and all(isinstance(part, ast.Compare) for part in parts)

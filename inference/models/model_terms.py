@@ -32,7 +32,10 @@ ONE_RESPONSE = 'a model has one response and one right side, as in "y ~ a + b"'
 
 @dataclass(frozen=True)
 class Model:
-    """The `terms` are products of placeholders, which are the keys of `variables`."""
+    """The `terms` are products of placeholders, which are the keys of `variables`.
+
+    Only a model of counts has `offsets`, or the `failures` of cbind(response, failures).
+    """
 
     response: Variable | None
     terms: list[Term]
@@ -41,6 +44,9 @@ class Model:
     notes: list[str]
     text: str = ""
     has_dot: bool = False
+    family: str = "normal"
+    failures: Variable | None = None
+    offsets: tuple[Variable, ...] = ()
 
     def over(self, headings: Sequence[str], reserved: Collection[str] = ()) -> "Model":
         """With a dot written out, as the columns that are neither reserved nor on the left."""
@@ -52,11 +58,15 @@ class Model:
         others = [spelled.get(name, name) for name in headings if name and name not in taken]
         if not others:
             raise InputError("the data have no other column for '.' to stand for")
-        model = read(self.text, self.response is not None, others)
+        model = read(self.text, self.response is not None, others, self.family)
         return replace(model, notes=[f"'.' stands for {' + '.join(others)}.", *model.notes])
 
     def _used(self) -> list[Variable]:
-        return [*filter(None, [self.response]), *self.variables.values()]
+        return [
+            *filter(None, [self.response, self.failures]),
+            *self.variables.values(),
+            *self.offsets,
+        ]
 
     @property
     def columns(self) -> list[str]:
@@ -123,6 +133,54 @@ def _response(text: str) -> Variable | None:
     return variable if variable.columns else None
 
 
+def _left_side(text: str, family: str) -> tuple[Variable | None, Variable | None]:
+    """The response and, from cbind, the failures."""
+    if not (found := re.fullmatch(r"cbind\s*\((.*)\)", text, re.S)):
+        return _response(text), None
+    if family != "binomial":
+        raise InputError(
+            f"{shorten(text)!r} is not one response; for events and the rest, "
+            "use `conecheck test regression --family binomial`"
+        )
+    parts = [_response(part.strip()) for part in _arguments(found[1])]
+    if len(parts) != 2 or None in parts:
+        raise InputError("cbind takes two columns: the events, and the rest of the trials")
+    return parts[0], parts[1]
+
+
+def _arguments(text: str) -> list[str]:
+    """The parts between those commas that are in no parentheses or backticks."""
+    parts, depth = [""], 0
+    for word in re.findall(r"`[^`]*`|.", text, re.S):
+        depth += (word == "(") - (word == ")")
+        if word == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += word
+    return parts
+
+
+def _called(text: str) -> Variable:
+    if not (found := re.fullmatch(r"offset\s*\((.*)\)", text, re.S)):
+        return computed(text)
+    inner = computed(found[1].strip())
+    if inner.is_factor or inner.is_polynomial:
+        raise InputError(f"{shorten(text)} is not one number for each row")
+    return replace(inner, name=f"offset({inner.name})", is_offset=True)
+
+
+def _without_offsets(terms: list[Term], offsets: dict[str, Variable], family: str) -> list[Term]:
+    for key, offset in offsets.items():
+        if family == "normal":
+            raise InputError(
+                f"{offset.name} is for the binomial and Poisson families; "
+                'in a linear model subtract it on the left, as in "y - x ~ a"'
+            )
+        if [str(term) for term in terms if key in (f.expr for f in term.factors)] != [key]:
+            raise InputError(f"{offset.name} must be added as a term by itself")
+    return [term for term in terms if str(term) not in offsets]
+
+
 def _hidden(tokens: list[Token], others: Sequence[str]) -> tuple[str, dict[str, Variable]]:
     """The right side with a placeholder for each variable."""
     words, variables = [], {}
@@ -140,7 +198,7 @@ def _hidden(tokens: list[Token], others: Sequence[str]) -> tuple[str, dict[str, 
     for token in tokens:
         text = token.token
         if token.kind is Token.Kind.PYTHON:
-            text = hide(computed(text.strip()), is_call=True)
+            text = hide(_called(text.strip()), is_call=True)
         elif token.kind is Token.Kind.NAME:
             text = hide(Variable.of_column(text))
         elif text == ".":
@@ -232,7 +290,9 @@ def _right_side(right: str) -> tuple[list[Term], list[str]]:
     return terms, notes
 
 
-def read(text: str, response: bool = True, others: Sequence[str] = ()) -> Model:
+def read(
+    text: str, response: bool = True, others: Sequence[str] = (), family: str = "normal"
+) -> Model:
     """Without `response`, the left side is ignored. `others` are what a dot stands for."""
     if not isinstance(text, str) or len(text) > parse.MAX_LENGTH:
         raise InputError(f"a model is text, within the limits of {parse.MAX_LENGTH} characters")
@@ -253,10 +313,15 @@ def read(text: str, response: bool = True, others: Sequence[str] = ()) -> Model:
     ) as error:
         cause = show(str(error).partition("\n")[0], variables)
         raise InputError(f"cannot read the model {shorten(text)!r}: {cause}") from None
-    left = _response((sides[0] or "").strip()) if response else None
+    left, failures = _left_side((sides[0] or "").strip(), family) if response else (None, None)
     if response and left is None:
         raise InputError('the model has no response; write it as in "y ~ a + b"')
+    offsets = {key: variable for key, variable in variables.items() if variable.is_offset}
+    terms = _without_offsets(terms, offsets, family)
     used = {factor.expr for term in terms for factor in term.factors}
     kept = {key: variable for key, variable in variables.items() if key in used}
     notes = [show(note, variables) for note in notes]
-    return Model(left, terms, kept, "/" in right, notes, text, DOT in variables.values())
+    nests, has_dot = "/" in right, DOT in variables.values()
+    return Model(
+        left, terms, kept, nests, notes, text, has_dot, family, failures, (*offsets.values(),)
+    )

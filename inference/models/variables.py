@@ -37,7 +37,7 @@ class Variable:
     """A column as it is or, with `expr`, a function of the columns that its symbols stand for.
 
     The `steps` come before `expr`. A factor's `levels` come first, and are all of them unless it
-    only names its baseline.
+    only names its baseline. An offset is a term whose coefficient is 1.
     """
 
     name: str
@@ -46,6 +46,7 @@ class Variable:
     is_factor: bool = False
     steps: tuple[Step, ...] = ()
     levels: tuple[str, ...] = ()
+    is_offset: bool = False
 
     @classmethod
     def of_column(cls, name: str) -> "Variable":

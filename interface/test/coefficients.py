@@ -51,7 +51,8 @@ def regression(
     data : DataFrame, dict of columns, or path
         The observations, a row each. A row that misses a value is dropped, and the result says so.
     model : str
-        In R's notation, such as "y ~ a + log(b)". A column of text is a factor.
+        In R's notation, such as "y ~ a + log(b)". A column of text is a factor. A model of counts
+        may have "offset(log(x))", and a binomial one the response "cbind(events, others)".
     constraints : str or matrix
         Parted by ";", such as "a > 0; b > a" or "low < mid < high; 2*a + b == 1". They name
         coefficients or levels, and "<" means "<=".
@@ -107,7 +108,7 @@ def regression(
     method = Method.of(
         family, errors, lags, cluster, weights=weights, trials=trials, exposure=exposure
     )
-    sample = Sample.of(data, model, reading, method.sizes, method.role, cluster)
+    sample = Sample.of(data, model, reading, method.sizes, method.role, cluster, method.family)
     design = sample.design
     if method.family != "normal":
         needs_rows(design.data, f"the {method.family} family")

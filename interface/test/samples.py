@@ -50,8 +50,9 @@ class Sample:
         sizes: str | Vector | None,
         role: str = "weight",
         cluster: str | None = None,
+        family: str = "normal",
     ) -> "Sample":
-        terms = model_terms.read(model)
+        terms = model_terms.read(model, family=family)
         named = [sizes] if isinstance(sizes, str) else []
         groups = [] if cluster is None or cluster in (*terms.columns, *named) else [cluster]
         data, notes = load_for(data, terms, reading, numbers=named, groups=groups)

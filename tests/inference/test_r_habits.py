@@ -161,6 +161,11 @@ def test_r_s_name_for_the_baseline_shows_that_another_was_meant(constraints):
         test.regression(DATA, "y ~ class", constraints)
 
 
+def test_so_does_that_name_in_an_interaction():
+    with pytest.raises(conecheck.InputError, match=r"classp .*relevel"):
+        test.regression(DATA, "y ~ class*yield", "classp:yield > 0")
+
+
 def test_r_s_names_are_coefficients_and_never_means():
     def lr(model, constraints):
         return test.regression(DATA, f"y ~ {model}", constraints)["lr"].statistic
@@ -169,3 +174,42 @@ def test_r_s_names_are_coefficients_and_never_means():
     assert lr("class", "classp < classq < classr") == lr("class", "p < q < r")
     with pytest.raises(conecheck.InputError, match=r"classq .*difference from p"):
         lr("class", "p > 1; classq > 0")
+
+
+COUNTS = DATA.assign(n=rng.integers(8, 20, 36), dead=rng.integers(0, 8, 36))
+GLMS = [
+    ("binomial", "cbind(dead, n - dead) ~ class + yield"),
+    ("binomial", "cbind(dead, n) ~ offset(y/2) + yield"),
+    ("poisson", "dead ~ yield + offset(log(n)) + class + offset(y)"),
+]
+
+
+def test_cbind_and_offset_are_those_of_glm(tmp_path, tool):
+    COUNTS.to_csv(path := tmp_path / "counts.csv", index=False)
+    script = 'd <- read.csv("counts.csv"); options(digits = 15)' + "".join(
+        f'; cat(coef(summary(glm({model}, {family}, d, epsilon = 1e-14)))[, 1:2], "\\n")'
+        for family, model in GLMS
+    )
+    lines = subprocess.check_output([tool("Rscript"), "-e", script], cwd=tmp_path, text=True)
+    for (family, model), line in zip(GLMS, lines.splitlines(), strict=True):
+        found = test.regression(path, model, "yield > 0", family=family).estimates
+        expected = list(map(float, line.split()))
+        assert [*found.unrestricted, *found.standard_error] == pytest.approx(expected), model
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "phrase"),
+    [
+        ("cbind(dead, n) ~ yield", {"family": "poisson"}, "--family binomial"),
+        ("cbind(dead, n) ~ yield", {"family": "binomial", "trials": "n"}, "either cbind or"),
+        ("cbind(dead, n, n) ~ yield", {"family": "binomial"}, "events, and the rest"),
+        ("cbind(dead, dead - n) ~ yield", {"family": "binomial"}, "must be a whole number"),
+        ("dead ~ yield + offset(n)", {}, "subtract it"),
+        ("dead ~ yield * offset(n)", {"family": "poisson"}, "a term by itself"),
+        ("dead ~ yield - offset(n)", {"family": "poisson"}, "a term by itself"),
+        ("dead ~ yield + offset(factor(n))", {"family": "poisson"}, "one number"),
+    ],
+)
+def test_a_misplaced_cbind_or_offset_is_refused(model, options, phrase):
+    with pytest.raises(conecheck.InputError, match=phrase):
+        test.regression(COUNTS, model, "yield > 0", **options)
