@@ -1,12 +1,17 @@
-"""Notes for data that plainly break the assumptions of the exact normal tests."""
+"""Notes for data that plainly break the assumptions of the tests."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
+from conecheck.derivations.language.errors import shorten
 from conecheck.inference.models.fits import Fit
+from conecheck.inference.results import Analysis
 
 PLAIN = 0.001  # The p-value under which the spread is said to vary,
 MARKED = 0.2  # if it does so by this much of its mean. A large sample shows any difference.
+STRONG = 0.01  # The chance of a warning of an opposite effect, where there is none.
 BINARY = (
     "The response is 0 or 1, and so not normal. "
     "`conecheck test regression --family binomial` is made for it."
@@ -47,3 +52,16 @@ def of_groups(n: np.ndarray, means: np.ndarray, squares: np.ndarray, unit: float
         return []
     correction = 1 + ((1 / df).sum() - 1 / df.sum()) / (3 * len(df) - 3)
     return [UNEQUAL] if chdtrc(len(df) - 1, total / correction) < PLAIN else []
+
+
+def warn_of_opposite(
+    analysis: Analysis, names: Sequence[str], p_values: np.ndarray, remedy: str
+) -> None:
+    """A one-sided test is blind to the other side, against which these p-values are."""
+    found = [name for name, p in zip(names, p_values, strict=True) if p * len(names) <= STRONG]
+    if found:
+        analysis.caveat = "there is a strong effect in the opposite direction"
+        analysis.notes.append(
+            f"The effect is in the opposite direction for {shorten(', '.join(found))} "
+            f"(p <= {STRONG} by Bonferroni's rule), which a one-sided test cannot show. {remedy}"
+        )

@@ -13,6 +13,7 @@ import numpy as np
 import sympy as sp
 from mpmath import mpf
 from scipy.optimize import isotonic_regression
+from scipy.special import stdtr
 
 from conecheck.derivations.language.engines import dunnett_sf, williams_sizes_sf
 from conecheck.derivations.language.errors import InputError
@@ -218,6 +219,8 @@ def analyse(
         follows = f"no group's mean is shown to be {side} that of {control}"
         if shown:
             follows = f"there is evidence of a mean {side} that of {control} for {', '.join(shown)}"
+    remedy = f"For that direction, {'leave out' if decreasing else 'give'} `--decreasing`."
+    diagnostics.warn_of_opposite(analysis, doses, stdtr(df, found["dunnett"][0]), remedy)
     analysis.tables["estimates"] = estimates
     analysis.lead = lambda p_values: lead
     analysis.conclusion = lambda p_values, clause: f"at the {100 * alpha:g}% level {follows}"

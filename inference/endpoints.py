@@ -8,14 +8,17 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
+from scipy.special import stdtr
 
 from conecheck.derivations.language.distributions import f_sf
 from conecheck.derivations.language.errors import InputError
+from conecheck.inference import diagnostics
 from conecheck.inference.results import Analysis, Basis, ComputedTest, by_tail, counted
 
 MAX_ENDPOINTS = 1000
 MAX_CONDITION = 1e11
 UNLIKE_SPREADS = 3  # A ratio of standard deviations that calls for a note.
+HIGHER_IS_BETTER = "Each column must be coded so that higher is better."
 
 
 def _centred(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -98,7 +101,7 @@ def _analyse(
             f"{names[spreads.argmax()]} varies far more than {names[spreads.argmin()]}, and so "
             "weighs more in the sum. follmann-standardised does not depend on the units."
         )
-    return Analysis(
+    analysis = Analysis(
         "Several endpoints, with an estimated covariance matrix",
         tests,
         {"estimates": estimates},
@@ -106,6 +109,8 @@ def _analyse(
         digits,
         Basis("exact", "the rows are taken to be independent and normal, of one covariance matrix"),
     )
+    diagnostics.warn_of_opposite(analysis, names, stdtr(df, t), HIGHER_IS_BETTER)
+    return analysis
 
 
 def one_sample(X: np.ndarray, names: list[str]) -> Analysis:

@@ -4,11 +4,14 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from scipy.special import stdtr
 
 from conecheck.derivations.csw import cone
 from conecheck.derivations.language.distributions import chi2_sf, f_sf
 from conecheck.derivations.language.errors import InputError, PrecisionError
 from conecheck.derivations.language.vectors import inverse_sqrt
+from conecheck.inference import diagnostics
+from conecheck.inference.endpoints import HIGHER_IS_BETTER
 from conecheck.inference.models.fits import project
 from conecheck.inference.regression import Simulation, share
 from conecheck.inference.results import Analysis, ComputedTest, by_formula, by_tail, counted
@@ -116,7 +119,7 @@ def analyse(
         return ComputedTest(name, about, usual, significance, null, ordered)
 
     standard = X / unit / np.sqrt(covariance.V.diagonal())
-    largest = np.sqrt(n) * standard.mean(axis=0).max() / (1 if df is None else np.sqrt(within / df))
+    t = np.sqrt(n) * standard.mean(axis=0) / (1 if df is None else np.sqrt(within / df))
     tests = [
         cone_test(
             "kudo" if known else "shorack", "likelihood ratio test", covariance.exact, gain, unmet
@@ -127,7 +130,7 @@ def analyse(
         ComputedTest(
             "boyett-shuster",
             "sign flips of the largest standardised mean",
-            largest,
+            t.max(),
             lambda: _permutation(standard, seed),
             "each row is symmetric about 0",
             "some mean is positive",
@@ -148,7 +151,7 @@ def analyse(
         preferred = "follmann" if first > second else "follmann-modified"
         notes.append(f"Of Follmann's two tests, CSW's rule prefers {preferred} for this V.")
     knowledge = "known" if known else "known up to a constant"
-    return Analysis(
+    analysis = Analysis(
         f"One-sided tests of a mean vector, V {knowledge}",
         tests,
         {
@@ -159,3 +162,5 @@ def analyse(
         notes,
         int(np.clip(15 - np.log10(np.linalg.cond(covariance.root)), 1, 12)),
     )
+    diagnostics.warn_of_opposite(analysis, names, stdtr(df or np.inf, t), HIGHER_IS_BETTER)
+    return analysis

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, replace
 from graphlib import TopologicalSorter
+from itertools import combinations
 
 import numpy as np
+from scipy.special import fdtr
 
 from conecheck.derivations.language.errors import InputError
 from conecheck.inference import diagnostics, regression, shirahata_tests
@@ -96,6 +98,7 @@ def of_means(
         )
     ordered = f"the means are in this order, and not all equal: {in_words(cone.constraints)}"
     by_name = {test.name: replace(test, null=null) for test in found.tests}
+    of_the_order = [test for test in found.tests if test.name in ("type-b", "type-c")]
     found.title = "Ordered means"
     found.tests = [
         replace(by_name["lr"], name="bartholomew", alternative=ordered),
@@ -111,6 +114,7 @@ def of_means(
             f"and at most {shirahata_tests.MAX_GROUPS} of them."
         )
     found.tests.append(replace(by_name["f"], alternative=null.replace("equal", "not all equal")))
+    found.tests += of_the_order
     found.finding = "the means differ, given that they are in this order"
     if not links_all:
         found.finding = "some compared means differ, given that they are in this order"
@@ -158,7 +162,7 @@ def of_variances(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
         for i in stated_order(cone)
         if i in chain
     ]
-    return Analysis(
+    analysis = Analysis(
         "Ordered variances",
         tests,
         {"estimates": rows},
@@ -167,3 +171,11 @@ def of_variances(groups: Groups, cone: Cone, draws: int, seed: int) -> Analysis:
         finding="the variances differ, given that they are in this order",
         lead=lambda p_values: "lr",
     )
+    high, low = np.array(list(combinations(chain, 2))).T
+    diagnostics.warn_of_opposite(
+        analysis,
+        [f"{groups.names[i]} > {groups.names[j]}" for i, j in zip(high, low, strict=True)],
+        fdtr(groups.n[high] - 1, groups.n[low] - 1, variances[high] / variances[low]),
+        "Check the order.",
+    )
+    return analysis

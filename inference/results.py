@@ -56,7 +56,7 @@ class Analysis:
     The result opens with the test to report: the first, unless `lead` names another from the
     p-values. The sentence says whether, at the level `alpha`, there is evidence that `finding`,
     which by default is that test's alternative. `conclusion` may rewrite that clause, given the
-    p-values and the clause itself.
+    p-values and the clause itself. A `caveat` ends the sentence.
     """
 
     title: str
@@ -69,6 +69,7 @@ class Analysis:
     finding: str | None = None
     lead: Callable[[PValues], str] | None = None
     conclusion: Callable[[PValues, str], str] | None = None
+    caveat: str | None = None
 
     def leading(self, p_values: PValues) -> ComputedTest:
         if self.lead is None:

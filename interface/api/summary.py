@@ -34,4 +34,6 @@ def summary(
     follows = _follows(analysis, test, p_values[test.name])
     if analysis.conclusion is not None:
         follows = analysis.conclusion(p_values, follows)
+    if analysis.caveat is not None:
+        follows += f"; but {analysis.caveat}"
     return f"Report {test.name} ({test.about}): {_p_phrase(test, p_texts[test.name])}; {follows}."

@@ -83,7 +83,7 @@ def stacked(
     if len(groups) < 2:
         return None
     if not listed and (is_long or names != absent):
-        error = unknown(f"column of {table.name}:", absent[0], table.headings)
+        error = unknown(f"column of {table.name}:", absent[0], filter(None, table.headings))
         raise InputError(f"{error} (if each group has a column, list them in --wide)")
     _check_no_summary(table, [] if listed else groups)
     others = [name for name in wanted.names or () if name not in absent]

@@ -12,10 +12,11 @@ from conecheck.derivations.language.errors import InputError
 from conecheck.inference import doses as on_doses
 from conecheck.inference.models import dose_levels
 from conecheck.inference.results import check_level
-from conecheck.test.groups import load_groups
+from conecheck.test.groups import load_groups, model_by_default
 from conecheck.test.options import names_in
 
 
+@model_by_default
 @with_progress
 @within_float64
 def doses(
@@ -39,7 +40,8 @@ def doses(
         The observations, a row each. A row that misses a value is dropped, and the result says so.
         A column for each group serves too, and so does a summary of each: its mean, sd and n.
     model : str
-        "response ~ dose". The dose is a factor, even if its labels are numbers.
+        "response ~ dose". The dose is a factor, even if its labels are numbers. A wide table or a
+        summary needs none, if `control` is given by keyword.
     control : str or number
         The label of the control group.
     decreasing : bool, default False

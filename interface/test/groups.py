@@ -1,8 +1,8 @@
 """Tests of groups' means or variances against an order."""
 
 from collections.abc import Callable, Hashable
-from functools import partial
-from typing import Unpack
+from functools import partial, wraps
+from typing import ParamSpec, Unpack
 
 from conecheck.api.annotations import Data, Reading
 from conecheck.api.data import load_for, within_float64
@@ -15,6 +15,21 @@ from conecheck.inference.models import cones, designs, hypotheses, model_terms
 from conecheck.inference.models.columns import Origin, categories
 from conecheck.numerics.cone_simulation import check_draws
 from conecheck.test.options import draws_and_seed
+
+Arguments = ParamSpec("Arguments")
+DEFAULT_MODEL = "y ~ group"
+
+
+def model_by_default(test: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Let a call leave out the model, which is its second argument."""
+
+    @wraps(test)
+    def with_model(*args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        if len(args) < 2 and keywords.get("model") is None:
+            keywords["model"] = DEFAULT_MODEL
+        return test(*args, **keywords)
+
+    return with_model
 
 
 def _check_all_named(order: str, group: str, levels: list[str]) -> None:
@@ -40,8 +55,13 @@ def load_groups(
     if len(grouping) != 1 or len(grouping[0].columns) != 1:
         raise InputError('the model must be "response ~ group", with one column as the group')
     (group,) = grouping[0].columns.values()
-    data, notes = load_for(data, terms, reading, groups=[group])
-    design = designs.design(data, terms.without_regressors(), (group,))
+    try:
+        data, notes = load_for(data, terms, reading, groups=[group])
+        design = designs.design(data, terms.without_regressors(), (group,))
+    except InputError as error:
+        if model == DEFAULT_MODEL and str(error).startswith("unknown column"):
+            raise InputError(f'give the model, as in "response ~ group": {error}') from None
+        raise
     factor = categories(design.data[group], notes)
     notes += designs.same_groups(grouping[0], design.data[group])
     levels = list(factor.categories)
@@ -52,6 +72,7 @@ def load_groups(
     return groups, group, design.dropped, design.notes + notes
 
 
+@model_by_default
 @with_progress
 @within_float64
 def order(
@@ -75,7 +96,8 @@ def order(
         The observations, a row each. A row that misses a value is dropped, and the result says so.
         A column for each group serves too, and so does a summary of each: its mean, sd and n.
     model : str
-        "response ~ group". The group is a factor, even if its labels are numbers.
+        "response ~ group". The group is a factor, even if its labels are numbers. A wide table or
+        a summary needs none, if `order` is given by keyword.
     order : str
         A chain such as "low < mid < high" or, for means, any partial order, such as
         "none < (a, b) < both". It need not name every group.
@@ -97,11 +119,12 @@ def order(
     Returns
     -------
     Result
-        For means: "bartholomew" (the likelihood ratio test), "f-bar", and the usual "f". A chain
-        also gets "contrast", the t test of a linear trend, and Shirahata's "t1" to "t4", which rank
-        the sample by the chances of one that is more, or less, in order at every step. For
-        variances: "t1" to "t4", the likelihood ratio test "lr", and "bartlett", which ignores the
-        order.
+        For means: "bartholomew" (the likelihood ratio test), "f-bar", and the usual "f"; "type-b",
+        which rejects if the data contradict the order; and "type-c", which rejects if every step of
+        it is clearly strict. A chain also gets "contrast", the t test of a linear trend, and
+        Shirahata's "t1" to "t4", which rank the sample by the chances of one that is more, or less,
+        in order at every step. For variances: "t1" to "t4", the likelihood ratio test "lr", and
+        "bartlett", which ignores the order.
 
     Examples
     --------
@@ -111,7 +134,7 @@ def order(
     ...     "arm": ["control"] * 3 + ["a"] * 3 + ["b"] * 3,
     ... }
     >>> result = conecheck.test.order(data, "y ~ arm", "control < (a, b)")
-    >>> [(test.name, round(test.p_value, 4)) for test in result]
+    >>> [(test.name, round(test.p_value, 4)) for test in result][:3]
     [('bartholomew', 0.0423), ('f-bar', 0.0489), ('f', 0.0928)]
     """
     check_draws(draws, seed, shirahata_tests.MAX_DRAWS)

@@ -208,7 +208,7 @@ class TestOrder:
         other = run(GROUPS, seed=1)
         assert figures(other) != figures(result)
         for first, second in zip(result.tests, other.tests, strict=True):
-            if first.name.startswith("t"):
+            if first.name in ("t1", "t2", "t3", "t4"):
                 assert first.details["p_at_least"] < first.p_value < first.details["p_at_most"]
                 assert abs(first.p_value - second.p_value) < 8 * first.standard_error
 
@@ -228,7 +228,7 @@ class TestOrder:
         assert tree["bartholomew"].p_value == pytest.approx(
             test.regression(GROUPS, "y ~ g", "p < (q, r, s)")["lr"].p_value
         )
-        assert [t.name for t in tree.tests] == ["bartholomew", "f-bar", "f"]
+        assert [t.name for t in tree.tests] == ["bartholomew", "f-bar", "f", "type-b", "type-c"]
 
     @pytest.mark.parametrize(
         ("rows", "order", "phrase"),
@@ -385,6 +385,8 @@ def test_the_command_line_states_hypotheses_and_dropped_rows(cli):
     assert "H0: the means are equal" in text and "Dropped for missing values: 1 (row 6)" in text
     assert document["dropped_rows"] == ["6"]
     assert {t["evidence"] for t in document["tests"]} == {"converged"}
+    tests = {t["name"]: t for t in document["tests"]}
+    assert tests.pop("type-b")["p_value"] == "1"
     assert all(
-        isinstance(t["statistic"], str) and 0 < float(t["p_value"]) < 1 for t in document["tests"]
+        isinstance(t["statistic"], str) and 0 < float(t["p_value"]) < 1 for t in tests.values()
     )

@@ -337,3 +337,17 @@ class TestFormats:
         monkeypatch.setitem(sys.modules, module, None)
         with pytest.raises(conecheck.InputError, match=rf'pip install "conecheck\[{extra}\]"'):
             f_bar(write(start))
+
+
+def test_groups_in_a_wide_table_need_no_model(cli, write):
+    path = write("none,low,high\n1,2,4\n2,4,5\n3,3,7\n")
+    stated = "none < (low, high)"
+    assert test.order(path, order=stated) == test.order(path, "y ~ group", stated)
+    found = test.doses(data=path, control="none")
+    assert found == test.doses(path, "y ~ group", "none")
+    assert cli("test", "doses", path, "--control", "none", "--json").json == found.to_dict()
+
+
+def test_groups_in_a_long_table_need_one():
+    with pytest.raises(conecheck.InputError, match="give the model"):
+        test.order(ROWS, order=ORDER)

@@ -4,14 +4,13 @@ from typing import Any
 
 from conecheck.cli import pictures
 from conecheck.cli.data_flags import joined
-from conecheck.cli.test.shared import on_file, simulated
+from conecheck.cli.test.shared import on_groups, simulated
 
 
 def declare(group: Any) -> None:
     example = 'doses.csv --model "y ~ dose" --order "low < mid < high"'
-    parser = on_file(group, "order", "Ordered means or variances of groups", example, None)
+    parser = on_groups(group, "order", "Ordered means or variances of groups", example)
     add = parser.add_argument
-    add("--model", default="y ~ group", help='as in "y ~ dose"; a wide file or summary needs none')
     add(
         "--order",
         "--constraints",

@@ -19,6 +19,12 @@ def on_file(group: Any, name: str, summary: str, example: str, model: str | None
     return parser
 
 
+def on_groups(group: Any, name: str, summary: str, example: str) -> Parser:
+    parser = on_file(group, name, summary, example, None)
+    parser.add_argument("--model", help='as in "y ~ dose"; a wide file or summary needs none')
+    return parser
+
+
 def simulated(parser: Parser) -> None:
     parser.add_argument("--simulate", type=int, metavar="DRAWS", help="simulate the cone's weights")
     parser.add_argument("--seed", type=int, metavar="N", help="of any simulation (default 0)")
