@@ -34,7 +34,7 @@ BAR: dict[str, Any] = {"disable": None, "leave": False}
 PLANTED = [
     ("numerics/engines/cone/power.py", "lam.abs_upper() / 2", "lam.abs_upper() / 4"),
     ("numerics/backends/ball_tails.py", "(a - 1 - n) / x", "(a - n) / x"),
-    ("inference/regression.py", "t_sf, directed, m + r + q - 1", "t_sf, directed, m + q - 1"),
+    ("inference/regression.py", "self.m + self.r + self.d - 1", "self.m + self.d - 1"),
 ]
 
 

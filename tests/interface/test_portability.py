@@ -29,7 +29,7 @@ SQUARE = conecheck.Formula("squared", x**2, {x: Real(1, 2)})
 
 
 @pytest.fixture(autouse=True)
-def without_posix(monkeypatch):
+def without_posix(monkeypatch, tmp_path):  # pytest needs getuid to make the folder.
     for module, names in POSIX_ONLY.items():
         for name in names.split():
             monkeypatch.delattr(module, name, raising=False)
@@ -90,7 +90,7 @@ def test_code_is_checked_and_written(tmp_path, tool):
     path = tmp_path / "square.c"
     source = conecheck.export(SQUARE, to="c", path=path, check=True, tests=True, examples=2)
     assert "Checked at 2 points" in source
-    assert sorted(file.name for file in tmp_path.iterdir()) == ["square.c", "test_square.c"]
+    assert {file.name for file in tmp_path.iterdir()} == {"square.c", "square.h", "test_square.c"}
 
 
 @pytest.mark.parametrize(

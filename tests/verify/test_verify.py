@@ -81,10 +81,10 @@ def test_a_counterexample_is_shrunk():
 @pytest.mark.parametrize("paper", catalogue.PAPERS)
 def test_a_seeded_sample_of_mutants_is_caught(paper):
     """benchmarks/mutants.py runs them all. The significances' mutants take seconds each."""
-    total = Counter()
+    total, share = Counter(), 0.1 if paper == "dufour" else 0.02  # Its formulas are short.
     for id in catalogue.formulas_of(paper):
         if "significance" not in id:
-            total += mutation.tally(id, share=0.02, seed=1)[0]
+            total += mutation.tally(id, share=share, seed=1)[0]
     assert total["missed"] == 0 and total["caught"] >= 3
 
 
