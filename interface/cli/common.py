@@ -1,5 +1,7 @@
 """What the commands share."""
 
+import os
+import re
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -30,6 +32,8 @@ def file_options(args: Namespace) -> dict[str, Any]:
 
 def value(text: str, args: Namespace) -> Any:
     """The text itself or, for @file, the numbers in the file."""
+    if re.search(r"\.[a-z]{3,4}$", name := text.strip("[]"), re.I) and os.path.isfile(name):
+        raise InputError(f"to read the numbers in a file, write @{name}")
     if not text.startswith("@"):
         return text
     from conecheck.reading import matrices, sources

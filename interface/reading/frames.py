@@ -17,6 +17,7 @@ from conecheck.inference.models.names import match
 from conecheck.reading import delimited, packages, sheets, short_rows, sources
 from conecheck.reading.columns import END, Column
 from conecheck.reading.missing import Missing, likely_codes, masked
+from conecheck.reading.numbers import is_numeral
 from conecheck.reading.rows import Batch, Row, clean
 from conecheck.reading.sheets import Sheet
 from conecheck.reading.sources import Options
@@ -65,6 +66,14 @@ def _has_row_names(sheet: Sheet, header: Row, first: list[Row]) -> bool:
     )
 
 
+def _is_one_column_from_r(sheet: Sheet) -> bool:
+    """Its lone heading, over row names and numbers, would pass for a title."""
+    if len(rows := sheet.rows[: sheets.HEAD]) < 3 or len(rows[0].written) != 1:
+        return False
+    are_pairs = all(len(row.cells) == 2 and is_numeral(row.cells[1]) for row in rows[1:3])
+    return are_pairs and all(_is_quoted(sheet, row) for row in rows[:3])
+
+
 def _has_any(sheet: Sheet, names: Collection[str]) -> bool:
     """Whether one of the names stands where a header may, perhaps within a comment."""
     head = sheet.rows[: sheets.HEAD]
@@ -77,6 +86,8 @@ def _has_any(sheet: Sheet, names: Collection[str]) -> bool:
 def _header(sheet: Sheet, names: Collection[str]) -> tuple[Row, list[Row]]:
     names = names if _has_any(sheet, names) else ()
     header, below = sheets.find_header(sheet, sheet.rows, names)
+    if _is_one_column_from_r(sheet):
+        header, *below = sheet.rows
     has_corner = not header.cells[0] and any(row.cells[0][:1].isalpha() for row in below[:3])
     if sheets.are_numbers(header.cells) and not (has_corner or set(names) & set(header.cells)):
         raise InputError(

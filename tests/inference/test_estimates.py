@@ -197,6 +197,8 @@ def test_overdispersed_counts_get_a_note(data):
     [
         '"","x"\n"x1",-1\n"x2",1\n',
         '"";"x"\n"x1";-1,0\n"x2";1\n',
+        '"x"\n"x1" -1\n"x2" 1\n',
+        '"x"\n"x1"\t-1\n"x2"\t1\n',
         ",0\nx1,-1\nx2,1\n",
         ",x1,x2\n0,-1,1\n",
         '"","x1","x2"\n"fit",-1,1\n',
@@ -206,7 +208,7 @@ def test_overdispersed_counts_get_a_note(data):
         pd.Series({"x1": -1, "x2": 1}).to_frame(),
         pd.DataFrame({"se": [1, 1], "coef": [-1, 1]}, ["x1", "x2"]),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_estimates_as_r_and_pandas_write_them(write, text):
     result = estimates(write(text) if isinstance(text, str) else text, "x1 > 0; x2 > 0", cov=V)

@@ -192,3 +192,8 @@ class TestData:
         with pytest.raises(conecheck.InputError, match="differ only in case"):
             self.fit(path)
         assert len(self.fit(path, keep_case=True).estimates) == 4
+
+
+def test_a_file_named_without_its_at_sign(cli, write):
+    path = write("1,0\n0,1\n")
+    cli("eval", "cone.weights", f"V={path}").refused(f"write @{path}")
