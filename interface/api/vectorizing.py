@@ -13,6 +13,7 @@ from conecheck.derivations.language.formula import Formula
 from conecheck.numerics import arguments, evaluate
 from conecheck.numerics.export import targets
 from conecheck.numerics.export.arrays import rank_of_domain
+from conecheck.numerics.export.runtime.numpy_helpers import as_numbers
 
 
 def _by_evaluator(formula: Formula) -> Callable[..., Any]:
@@ -66,7 +67,7 @@ def _in_order(formula: Formula, given: Mapping[str, Any]) -> list[np.ndarray]:
         if given.get(name) is None and not isinstance(domain, Optional):
             raise InputError(f"{formula.id} needs a value for {name}")
         try:
-            values.append(np.asarray(math.inf if given.get(name) is None else given[name], float))
+            values.append(as_numbers(math.inf if given.get(name) is None else given[name]))
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"{name} must be a number or an array of numbers") from None
         shapes += [] if rank_of_domain(domain) else [values[-1].shape]

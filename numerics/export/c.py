@@ -19,6 +19,21 @@ from conecheck.numerics.export.language import (
     wrapped,
 )
 
+LIBRARY = "asinh calloc cosh erf erfc floor fma fmax fmin frexp hypot isfinite ldexp sinh"
+PREAMBLE = """#include <math.h>
+
+#if defined __FAST_MATH__ || defined __ASSOCIATIVE_MATH__ || defined _M_FP_FAST \\
+    || (defined __FINITE_MATH_ONLY__ && __FINITE_MATH_ONLY__)
+#error "This file needs NaN and IEEE rounding. Compile it without -ffast-math, -Ofast or the like."
+#endif
+
+#undef EXPORTED
+#ifdef __cplusplus
+#define EXPORTED extern "C"
+#else
+#define EXPORTED
+#endif"""
+
 
 def _initializer(values: Sequence[object]) -> str:
     """C has no empty array."""
@@ -50,6 +65,7 @@ class C(Language):
     name = "c"
     comment = "//"
     reserved = ("memory", "out", "n_out", "free", "malloc")
+    built_in = LIBRARY.split()
     functions: ClassVar = {
         **{name: name for name in (*ELEMENTARY, *SAME_NAME, "sign")},
         **{"Abs": "fabs", "Max": "larger", "Min": "smaller", "ceiling": "ceil"},
@@ -319,8 +335,8 @@ class C(Language):
         pointers = {x: self._beside(f"{x}_at") for x in function.parameters if function.rank(x)}
         found = (function.body.value, promise.error, promise.tolerance, promise.floor)
         lines = [
-            "blank(n_out, out);",
             *(f"const array {x} = {self._read(x, at)};" for x, at in pointers.items()),
+            "blank(n_out, out);",  # The inputs are copies by now, so out may be one of them.
             *self.statements(function.body.statements),
             f"return delivered({', '.join(map(str, found))}, n_out, out);",
         ]
@@ -360,12 +376,6 @@ class C(Language):
         lines = [header, "", f"#ifndef {guard}", f"#define {guard}", "", opening, ""]
         return "\n".join([*lines, *self.prototypes, closing, "", "#endif", ""])
 
-    def file(self, header: str, code: str) -> str:
-        linkage = (
-            '#undef EXPORTED\n#ifdef __cplusplus\n#define EXPORTED extern "C"\n#else\n#define '
-            "EXPORTED\n#endif"
-        )
-        return (
-            "\n\n".join([header, "#include <math.h>", linkage, *runtime.needed("c", code), code])
-            + "\n"
-        )
+    def file(self, functions: Sequence[s.Function]) -> str:
+        code = self.printed(functions)
+        return "\n\n".join([PREAMBLE, *runtime.needed("c", code), code]) + "\n"

@@ -1,17 +1,26 @@
 """The conditions that keep each parameter of a formula inside its own domain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import sympy as sp
 
 from conecheck.derivations.language.domains import Covariance, Integer, Optional, Real, Vector
+from conecheck.derivations.language.engines import ConeMixture, cone_weights
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Named, Piecewise
 from conecheck.derivations.language.vectors import entry, size, total
+from conecheck.numerics.export import runtime
 from conecheck.numerics.export.statements import all_of, any_of
 
 MAX_DIMENSION = 200  # As in the evaluator.
+LIMITS = {cone_weights: "MAX_CONE", ConeMixture: "MAX_MIXTURE"}
+
+
+def largest_dimension(nodes: Iterable[sp.Basic], target: str) -> int:
+    """The largest p of a formula with these nodes. An engine's cone has the formula's p."""
+    limits = (runtime.limit(target, LIMITS[type(x)]) for x in nodes if type(x) in LIMITS)
+    return min(limits, default=MAX_DIMENSION)
 
 
 def _inside(x: sp.Expr, domain: Real | Optional) -> sp.Basic:
@@ -26,27 +35,27 @@ def _inside(x: sp.Expr, domain: Real | Optional) -> sp.Basic:
     return any_of(finite, sp.Eq(x, sp.oo, evaluate=False)) if domain.or_infinity else finite
 
 
-def _of_vector(x: sp.Symbol, domain: Vector) -> Iterator[tuple[sp.Basic, str]]:
+def _of_vector(x: sp.Symbol, domain: Vector, largest: int) -> Iterator[tuple[sp.Basic, str]]:
     if domain.length:
         yield sp.Eq(size(x), domain.length), f"{x} a vector of {domain.length} entries"
     else:
-        least = domain.extra + 1
-        fits = all_of(size(x) >= least, size(x) <= MAX_DIMENSION)
-        yield fits, f"{x} a vector of {least} to {MAX_DIMENSION} entries"
+        least, most = domain.extra + 1, min(largest + domain.extra, MAX_DIMENSION)
+        fits = all_of(size(x) >= least, size(x) <= most)
+        yield fits, f"{x} a vector of {least} to {most} entries"
     misses = total(lambda i: Piecewise((0, _inside(entry(x, i), domain.of)), (1, True)), size(x))
     yield sp.Eq(Named(f"{x.name}_outside", misses), 0), domain.describe(x.name)
 
 
-def conditions(formula: Formula) -> Iterator[tuple[sp.Basic, str]]:
-    """Each with its words. A runtime reads a matrix that is no covariance as an empty one."""
+def conditions(formula: Formula, largest: int) -> Iterator[tuple[sp.Basic, str]]:
+    """Each with its words. C and NumPy read a matrix that is no covariance as an empty one."""
     dimensions: list[tuple[sp.Symbol, sp.Expr]] = []
     for x, domain in formula.parameters.items():
         if isinstance(domain, Covariance):
-            fits = all_of(size(x) >= 1, size(x) <= MAX_DIMENSION)
-            yield fits, f"{domain.describe(x.name)}, with p <= {MAX_DIMENSION}"
+            fits = all_of(size(x) >= 1, size(x) <= largest)
+            yield fits, f"{domain.describe(x.name)}, with p <= {largest}"
             dimensions.append((x, size(x)))
         elif isinstance(domain, Vector):
-            yield from _of_vector(x, domain)
+            yield from _of_vector(x, domain, largest)
             if not domain.length:
                 dimensions.append((x, size(x) - domain.extra))
         else:

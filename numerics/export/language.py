@@ -3,6 +3,7 @@
 import json
 import textwrap
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar
 
 import sympy as sp
@@ -71,15 +72,26 @@ class Language(ABC):
     operand_binding = RELATION  # What binds less tightly is bracketed beside those signs.
     power_sign = "**"
     reserved: ClassVar[tuple[str, ...]] = ()  # Names that only this language's code uses.
+    built_in: ClassVar[Sequence[str]] = ()  # What a formula of the same name would replace.
 
     @abstractmethod
     def function(self, function: Function) -> list[str]: ...
 
     @abstractmethod
-    def file(self, header: str, code: str) -> str: ...
+    def file(self, functions: Sequence[Function]) -> str:
+        """All that follows the opening comment."""
 
     @abstractmethod
     def lookup(self, table: sp.Symbol, index: sp.Symbol) -> str: ...
+
+    def printed(self, functions: Sequence[Function]) -> str:
+        return "\n\n".join("\n".join(self.function(function)) for function in functions)
+
+    def reading(self, function: Function, x: sp.Symbol) -> str:
+        """An array parameter, in a language that raises. A matrix's reader names its fault."""
+        if function.rank(x) == 2:
+            return f'checked_covariance({x}, "{x}")'
+        return f"{READERS[1]}({x})"
 
     def folded(self, it: Sum, term: str) -> tuple[str, str]:
         """Where a sum, product, max or min starts, and its next value."""

@@ -21,6 +21,7 @@ from conecheck.derivations.language.nodes import (
     Proved,
     Root,
     Series,
+    positive_part,
 )
 from conecheck.derivations.language.vectors import vector
 from conecheck.numerics.evaluator.logarithms import log_power
@@ -142,8 +143,10 @@ class Builder:
             return known
         if expr.is_Atom or isinstance(expr, constant):
             return expr
-        if isinstance(expr, Proved | arrays.mixed_by):
+        if isinstance(expr, Proved):
             return self.lower(expr.args[0], block)
+        if isinstance(expr, arrays.mixed_by):  # Its signed terms may round to beyond 0 or 1.
+            return sp.Min(positive_part(self.lower(expr.args[0], block)), 1, evaluate=False)
         if isinstance(expr, s.part_of):
             return self._part(self.lower(expr.args[0], block), expr.args[1].name)
         is_array = arrays.rank(expr) > 0

@@ -8,7 +8,7 @@ from conecheck.derivations.language.domains import Integer, Optional, Real
 from conecheck.derivations.language.engines import Engine
 from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import Defined, Integral, Series
-from conecheck.numerics.export import accuracy, arrays, domain_guards
+from conecheck.numerics.export import accuracy, arrays, domain_guards, runtime
 from conecheck.numerics.export import statements as s
 from conecheck.numerics.export.blocks import free_in
 from conecheck.numerics.export.infinities import without_idle_tests
@@ -56,12 +56,10 @@ def _nonnegative(formula: Formula) -> frozenset[sp.Symbol]:
 
 
 class Program:
-    def __init__(
-        self, reserved: Collection[str], provided: Collection[str], in_doubles: bool
-    ) -> None:
-        self.names = Names([*reserved, *provided])
+    def __init__(self, reserved: Collection[str], target: str, in_doubles: bool) -> None:
+        self.target, self.provided = target, runtime.helpers(target)
+        self.names = Names([*reserved, *self.provided])
         self.local_names: set[str] = set()
-        self.provided = provided  # The helpers that the target has by hand.
         self.in_doubles = in_doubles
         self.functions: list[s.Function] = []
         self._defined: dict[type, str] = {}
@@ -92,7 +90,8 @@ class Program:
         local = {symbol: builder.top.known[symbol] for symbol in formula.parameters}
         builder.ranks |= {x.name: with_arrays.rank(symbol) for symbol, x in local.items()}
         statements = builder.top.statements
-        for holds, text in domain_guards.conditions(formula):
+        largest = domain_guards.largest_dimension(nodes_of(formula.working), self.target)
+        for holds, text in domain_guards.conditions(formula, largest):
             statements.append(s.Guard(builder.lower(holds, builder.top), text, is_own=True))
         for holds, text in requires:
             statements.append(s.Guard(builder.lower(holds, builder.top), text))

@@ -1,7 +1,9 @@
 """Python: NumPy with SciPy on arrays of doubles, and mpmath at any precision."""
 
+import builtins
 import json
 import re
+from collections.abc import Sequence
 from typing import ClassVar
 
 import sympy as sp
@@ -45,8 +47,15 @@ def _is_one_number(limit: sp.Expr) -> bool:
     )
 
 
+def _optional(function: s.Function) -> list[str]:
+    """The option of a decorator that names the parameters that may be None."""
+    names = [x.name for x in function.optional]
+    return [f"optional={json.dumps(names)}"] if names else []
+
+
 class Python(Language):
     imports: ClassVar[dict[str, str]]  # By a name that the code may use.
+    built_in = dir(builtins)
 
     def _suite(self, opening: str, lines: list[str]) -> list[str]:
         return [f"{opening}:", *self.indented(lines)]
@@ -161,12 +170,14 @@ class Python(Language):
         own = self._suite(f"def {function.name}({', '.join(parameters)})", lines)
         return heading + [part for line in own for part in _laid_out(line)]
 
-    def file(self, header: str, code: str) -> str:
+    def file(self, functions: Sequence[s.Function]) -> str:
+        code, public = self.printed(functions), [it.name for it in functions if it.promise]
+        offered = "".join(["__all__ = [\n", *(f'    "{name}",\n' for name in public), "]"])
         body = "\n\n\n".join([*runtime.needed(self.name, code), code.replace("\n\n#", "\n\n\n#")])
         imports = "\n".join(
             line for name, line in self.imports.items() if re.search(rf"\b{name}[.(]", body)
         )
-        return f"{header}\n\n{imports}\n\n\n{body}\n"
+        return f"{imports}\n\n{offered}\n\n\n{body}\n"
 
 
 class NumPy(Python):
@@ -272,7 +283,7 @@ class NumPy(Python):
             options.append(f"arrays={{{readers}}}")
         if function.shaping:
             options.append(f"shaping={json.dumps(function.shaping)}")
-        return f"@vouched({', '.join(options)})", [
+        return f"@vouched({', '.join(options + _optional(function))})", [
             *lines,
             f"return {function.body.value}, {promise.error}, inside",
         ]
@@ -284,6 +295,7 @@ class Mpmath(Python):
     and_sign, or_sign = " and ", " or "
     imports: ClassVar = {
         "wraps": "from functools import wraps",
+        "signature": "from inspect import signature",
         "mp": "\nfrom mpmath import mp",
         "GaussLegendre": "from mpmath.calculus.quadrature import GaussLegendre",
     }
@@ -372,9 +384,9 @@ class Mpmath(Python):
     def public(self, function: s.Function, promise: s.Promise) -> tuple[str, list[str]]:
         """Quadrature at thousands of bits would take hours."""
         spare_bits = 250 if promise.has_integral else 4000
-        decorator = f"@settled(spare_bits={spare_bits})"
+        decorator = f"@settled({', '.join([f'spare_bits={spare_bits}', *_optional(function)])})"
         arrays = filter(function.rank, function.parameters)
         return decorator, [
-            *(f"{x} = {READERS[function.rank(x)]}({x})" for x in arrays),
+            *(f"{x} = {self.reading(function, x)}" for x in arrays),
             *self._ending(function.body, f"return @, {promise.error}"),
         ]

@@ -1,12 +1,19 @@
 """Base R. The code is scalar, and each public function applies it to vectors."""
 
+import re
+from collections.abc import Sequence
 from typing import ClassVar
 
 import sympy as sp
 
 from conecheck.numerics.export import runtime
 from conecheck.numerics.export import statements as s
-from conecheck.numerics.export.language import ELEMENTARY, READERS, SAME_NAME, Language, wrapped
+from conecheck.numerics.export.language import ELEMENTARY, SAME_NAME, Language, wrapped
+
+STATS = ("ave", "dnorm", "pbeta", "pgamma", "pnorm", "qnorm", "uniroot")
+OPENING = """\
+# The helpers live in an environment that sees only base R, and that the session does not see.
+.conecheck <- base::local(envir = base::new.env(parent = base::baseenv()), {"""
 
 
 def _shared(function: s.Function) -> list[s.Statement]:
@@ -142,14 +149,15 @@ class R(Language):
 
     def _public(self, function: s.Function, promise: s.Promise) -> list[str]:
         arrays, shared = list(filter(function.rank, function.parameters)), _shared(function)
-        names = ", ".join(str(x) for x in function.parameters if x not in arrays)
+        numbers = [str(x) for x in function.parameters if x not in arrays]
+        inputs = ", ".join(f"{x} = {x}" for x in numbers)
         each = [it for it in function.body.statements if not any(it is other for other in shared)]
         found = f"list(value = {self.code(function.body.value)}, error = {promise.error})"
         return [
-            *(f"{x} <- {READERS[function.rank(x)]}({x})" for x in arrays),
+            *(f"{x} <- {self.reading(function, x)}" for x in arrays),
             *self.statements(shared),
-            *self._braced(f"at <- function({names})", [*self.statements(each), found]),
-            f"elementwise(at, list({names}), {promise.tolerance}, {promise.floor})",
+            *self._braced(f"at <- function({', '.join(numbers)})", [*self.statements(each), found]),
+            f"elementwise(at, list({inputs}), {promise.tolerance}, {promise.floor})",
         ]
 
     def function(self, function: s.Function) -> list[str]:
@@ -166,5 +174,14 @@ class R(Language):
             *(part for line in own for part in wrapped(line, 2 * self.indent)),
         ]
 
-    def file(self, header: str, code: str) -> str:
-        return "\n\n".join([header, *runtime.needed("r", code), code]) + "\n"
+    def file(self, functions: Sequence[s.Function]) -> str:
+        public = [function for function in functions if function.promise]
+        inner = self.printed([function for function in functions if not function.promise])
+        outer = "\n\n".join(
+            f"{self.printed([it])}\nenvironment({it.name}) <- .conecheck" for it in public
+        )
+        helpers = [*runtime.needed("r", f"{inner}\n{outer}"), inner]
+        used = set(re.findall(r"\w+", "\n".join([*helpers, outer])))
+        imports = "\n".join(f"{name} <- stats::{name}" for name in STATS if name in used)
+        parts = [OPENING, imports, *helpers, "environment()\n})", outer, "base::rm(.conecheck)"]
+        return "\n\n".join(filter(None, parts)) + "\n"

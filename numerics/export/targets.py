@@ -16,6 +16,7 @@ from conecheck.numerics.export import latex, runtime
 from conecheck.numerics.export.accuracy import TOLERANCE, is_absolute
 from conecheck.numerics.export.arrays import ROUTINES, rank_of_domain
 from conecheck.numerics.export.c import C
+from conecheck.numerics.export.domain_guards import MAX_DIMENSION, largest_dimension
 from conecheck.numerics.export.language import BY_OTHERS, Language
 from conecheck.numerics.export.program import Program, nodes_of
 from conecheck.numerics.export.propagation import is_assumed
@@ -80,7 +81,8 @@ ARRAYS = {
 }
 OUTPUT = (
     "  Output: out has room for n_out doubles, and gets the entries row by row. The function "
-    "returns their number, or 0 outside the domain. If they do not fit, out is all NaN."
+    "returns their number, or 0 outside the domain and where it declines. Then, or if they do not "
+    "fit, out is all NaN. It may be one of the inputs."
 )
 UNCHECKED = (
     "This file was not run, and is not checked. `conecheck export --check` measures its error."
@@ -173,6 +175,9 @@ def _header(formula: Formula, target: str, evidence: str | None) -> str:
     if formula.citation:
         lines.append(f"  Source: {formula.citation}")
     lines += [f"  Domain: {'; '.join(formula.conditions())}"]
+    largest = largest_dimension(nodes_of(formula.working), target)
+    if largest < MAX_DIMENSION and any(map(rank_of_domain, formula.parameters.values())):
+        lines.append(f"  Limit of this code: p <= {largest}")
     if target != "mpmath" and is_absolute(formula.working):
         lines.append(
             "  Error: absolute for a value below 1, so a tiny value may have no right digit."
@@ -203,9 +208,10 @@ def _program(formulas: Mapping[str, Formula], language: Language, tolerance: flo
     """The formulas are given by the names of their functions."""
     plain = (name for name in language.functions.values() if "." not in name)
     reserved = [*RESERVED, *language.reserved, *keyword.kwlist, *plain]
-    program = Program(reserved, runtime.helpers(language.name), language.in_doubles)
+    program = Program(reserved, language.name, language.in_doubles)
+    in_use = runtime.called(language.name).intersection(language.built_in)
     for name in formulas:
-        if program.names.new(name) != name:
+        if program.names.new(name, avoiding=in_use) != name:
             raise InputError(f"{name} cannot name a function in {language.name}")
     for name, formula in formulas.items():
         try:
@@ -221,8 +227,7 @@ def bare_source(formula: Formula, target: str, name: str) -> str:
     check_exportable([formula], target)
     language = LANGUAGES[target]()
     functions = _program({name: formula}, language, TOLERANCE).functions
-    printed = (language.function(replace(function, comment="")) for function in functions)
-    return language.file("", "\n\n".join(map("\n".join, printed)))
+    return language.file([replace(function, comment="") for function in functions])
 
 
 class Code:
@@ -237,7 +242,7 @@ class Code:
             raise InputError("two formulas would give their functions the same name")
         functions = _program(named, self.language, self.tolerance).functions
         self.functions = {function.name: function for function in functions}
-        self.text = "\n\n".join("\n".join(self.language.function(f)) for f in functions)
+        self.text = self.language.file(functions)
 
     def _about(self, evidence: Mapping[str, str]) -> str:
         target = self.language.name
@@ -252,7 +257,7 @@ class Code:
         return "\n".join(self.language.comments("\n\n".join(sections)))
 
     def source(self, evidence: Mapping[str, str]) -> str:
-        return self.language.file(self._about(evidence), self.text)
+        return f"{self._about(evidence)}\n\n{self.text}"
 
     def header_file(self, evidence: Mapping[str, str]) -> str:
         assert isinstance(self.language, C)

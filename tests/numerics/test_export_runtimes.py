@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from conecheck.numerics.export import runtime
+from conecheck.numerics.export.r import STATS
 from conecheck.numerics.export.targets import LANGUAGES
 
 
@@ -26,6 +27,17 @@ def test_the_r_helpers_define_the_names_that_mark_them(tool):
         [tool("Rscript"), "-e", script, *runtime.files("r")], text=True
     )
     assert set(defined.split()) == set(runtime.helpers("r"))
+
+
+def test_the_r_helpers_need_only_base_r_and_what_a_file_imports(tool):
+    script = (
+        "invisible(lapply(commandArgs(TRUE), source));"
+        "words <- unlist(lapply(commandArgs(TRUE), function(file) with("
+        "getParseData(parse(file, keep.source = TRUE)), text[token == 'SYMBOL_FUNCTION_CALL'])));"
+        "cat(setdiff(intersect(words, unlist(lapply(search()[-1], ls))), c(ls(), ls(baseenv()))))"
+    )
+    found = subprocess.check_output([tool("Rscript"), "-e", script, *runtime.files("r")], text=True)
+    assert set(found.split()) == set(STATS)
 
 
 @pytest.mark.parametrize("target", ["numpy", "mpmath"])

@@ -39,6 +39,18 @@ def needed(target: str, code: str) -> list[str]:
     return found[::-1]
 
 
+@cache
+def called(target: str) -> frozenset[str]:
+    """The names of the functions that the helpers call."""
+    code = COMMENT.sub("", "\n".join(helpers(target).values()))
+    return frozenset(re.findall(r"(?<![\w.])(\w+)\(", code))
+
+
+def limit(target: str, name: str) -> int:
+    """The whole number that a helper defines."""
+    return int(re.findall(r"\d+", helpers(target)[name])[0])
+
+
 def _words(code: str) -> set[str]:
     """Its names, apart from attributes and comments."""
     return set(re.findall(r"(?<![\w.])\w+", COMMENT.sub("", code)))

@@ -369,7 +369,7 @@ finer <- function(target, size) {
 }
 
 # @ vouched
-# The value where its error is within the tolerance, and else NaN.
+# The value if all of its error is within the tolerance, and else NaN.
 # Beside a change of sign, the error is measured against the values 1% away in one input.
 vouched <- function(f, inputs, tolerance, least) {
   found <- suppressWarnings(do.call(f, inputs))
@@ -387,18 +387,30 @@ vouched <- function(f, inputs, tolerance, least) {
     size <- pmax(size, around, na.rm = TRUE)
   }
   is_good <- is.finite(found$value) & !is.na(found$error) & found$error <= tolerance * size
-  ifelse(is_good, found$value, NaN)
+  ifelse(is_good & all(is_good), found$value, NaN)
+}
+
+# @ as_numbers
+# A factor or a date is not read as its codes. A bare NA is logical, and is let through.
+as_numbers <- function(x, name) {
+  if (is.numeric(x) || (is.logical(x) && all(is.na(x)))) return(as.numeric(x))
+  stop(name, " must be numeric, but its class is ", class(x)[1], call. = FALSE)
 }
 
 # @ elementwise
-# The value of f for each set of inputs, which are recycled.
+# The value of f for each set of inputs, which are recycled. It is NA where one of them is.
 elementwise <- function(f, inputs, tolerance, least) {
+  inputs <- unname(Map(as_numbers, inputs, as.character(names(inputs))))
   if (any(lengths(inputs) == 0)) return(numeric(0))
-  one <- function(...) vouched(f, lapply(list(...), as.numeric), tolerance, least)
-  each <- function() drop(unname(do.call(mapply, c(one, inputs, SIMPLIFY = "array"))))
-  values <- if (length(inputs)) each() else one()
-  if (anyNA(values)) warning("NaN where no value can be vouched for", call. = FALSE)
-  values
+  one <- function(...) if (!anyNA(c(...))) vouched(f, list(...), tolerance, least)
+  values <- if (length(inputs)) do.call(Map, c(one, inputs)) else list(one())
+  if (anyNA(unlist(values))) warning("NaN where no value can be vouched for", call. = FALSE)
+  if (!length(inputs)) return(values[[1]])
+  is_missing <- vapply(values, is.null, NA)
+  blank <- c(values[!is_missing], 0)[[1]]
+  blank[] <- NA
+  values[is_missing] <- list(blank)
+  drop(simplify2array(values))
 }
 
 # @ span_of
@@ -432,16 +444,25 @@ cell_of <- function(x, i, j) {
 # Its numbers, or none if it is not a vector of numbers.
 as_vector <- function(x) if (is.numeric(x) && sum(dim(x) > 1) <= 1) as.numeric(x) else numeric(0)
 
-# @ as_covariance
-# The matrix if it is symmetric to within rounding and has a Cholesky factor, and else an empty one.
-as_covariance <- function(V) {
-  none <- matrix(0, 0, 0)
-  V <- unname(as.matrix(V))
-  if (!is.numeric(V) || nrow(V) != ncol(V) || !all(is.finite(V))) return(none)
+# @ symmetrized
+symmetrized <- function(V) ifelse(V == t(V), V + 0, V / 2 + t(V) / 2)
+
+# @ covariance_fault
+# Why a matrix is no covariance, or NULL. It may be asymmetric within rounding.
+covariance_fault <- function(V) {
+  if (!is.numeric(V) || !length(V) || nrow(V) != ncol(V)) return("is not a square numeric matrix")
+  if (!all(is.finite(V))) return("has a missing or infinite entry")
   scale <- sqrt(abs(diag(V)))
-  if (any(abs(V - t(V)) > 1e-12 * outer(scale, scale))) return(none)
-  V <- ifelse(V == t(V), V + 0, V / 2 + t(V) / 2)
-  if (is.null(tryCatch(chol(V), error = function(error) NULL))) none else V
+  if (any(abs(V - t(V)) > 1e-12 * outer(scale, scale))) return("is not symmetric")
+  factor <- tryCatch(chol(symmetrized(V)), error = function(error) NULL)
+  if (is.null(factor)) "is not positive definite"
+}
+
+# @ checked_covariance
+checked_covariance <- function(V, name) {
+  if (is.numeric(V) || length(dim(V))) V <- unname(as.matrix(V))
+  if (length(fault <- covariance_fault(V))) stop(name, " ", fault, call. = FALSE)
+  symmetrized(V)
 }
 
 # @ matrix_product
@@ -460,7 +481,7 @@ matrix_inverse <- function(M) {
 # @ matrix_inverse_sqrt
 # The symmetric one.
 matrix_inverse_sqrt <- function(M) {
-  if (!length(as_covariance(M))) return(M * NaN)
+  if (length(covariance_fault(M))) return(M * NaN)
   parts <- eigen(M, symmetric = TRUE)
   tcrossprod(parts$vectors %*% diag(parts$values^-0.25, nrow(M)))
 }

@@ -904,14 +904,15 @@ static array matrix_inverse_sqrt(allocation **memory, array M) {
 }
 
 // @ delivered
-// Write the entries whose errors are within the tolerance, if all fit, and return their number.
+// The number of entries, which are written if they fit. It is 0 if any has too large an error.
 static int delivered(
     array value, array error, double tolerance, double least, int room, double *out
 ) {
-    const int count = value.rows * value.columns;
-    for (int k = 0; k < count && count <= room && error.at && out; k++) {
+    const int count = error.at ? value.rows * value.columns : 0;
+    for (int k = 0; k < count; k++) {
         const double x = value.at[k];
-        if (isfinite(x) && error.at[k] <= tolerance * fmax(fabs(x), least)) out[k] = x;
+        if (!(isfinite(x) && error.at[k] <= tolerance * fmax(fabs(x), least))) return 0;
     }
+    for (int k = 0; k < count && count <= room && out; k++) out[k] = value.at[k];
     return count;
 }

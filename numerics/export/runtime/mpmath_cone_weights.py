@@ -7,11 +7,14 @@ from conecheck.numerics.export.runtime.mpmath_gauss import collocation
 # @ MAX_CONE
 MAX_CONE = 10  # The most coordinates: the work doubles with each.
 
+# @ MAX_INFLATION
+MAX_INFLATION = 1e30  # A matrix whose inverse has a larger trace would take too long.
+
 
 # @ standardize
 def standardize(V, most):
     """The correlation matrix of V and its inverse. It is None unless V is symmetric, positive
-    definite at this precision and not too large."""
+    definite at this precision, not too nearly singular and not too large."""
     p = len(V)
     if not 1 <= p <= most or any(len(row) != p for row in V):
         return None
@@ -25,9 +28,10 @@ def standardize(V, most):
     R = (R + R.T) / 2
     try:
         mp.cholesky(R)
-        return R, mp.inverse(R)
+        K = mp.inverse(R)
     except (ValueError, ZeroDivisionError):
         return None
+    return (R, K) if mp.fsum(K[i, i] for i in range(p)) <= MAX_INFLATION else None
 
 
 # @ condition_on
@@ -54,22 +58,36 @@ def plackett(C, D, without):
     )
 
 
+# @ small_orthant
+def small_orthant(W, mask):
+    """Sheppard's formula, for a subset of up to three. W is the inverse of the covariance."""
+    kept = [i for i in range(W.rows) if mask >> i & 1]
+    C = mp.inverse([[W[i, j] for j in kept] for i in kept]) if kept else None
+    pairs = [(i, j) for i in range(len(kept)) for j in range(i)]
+    angles = mp.fsum(mp.asin(C[i, j] / mp.sqrt(C[i, i] * C[j, j])) for i, j in pairs)
+    return mp.ldexp(1 + 2 * angles / mp.pi, -len(kept))
+
+
 # @ orthants
 def orthants(M, W):
     """By mask, the chance that a subset of N(0, M) is positive when the rest is 0. Plackett's
     identity gives its slope along M + zI, from z = infinity down to 0. W is the inverse of M."""
     p = M.rows
+    if p <= 3:
+        return [small_orthant(W, mask) for mask in range(1 << p)]
     # Frobenius's norms bound the eigenvalues.
     greatest, least = 1.1 * mp.mnorm(M, "f"), 0.9 / mp.mnorm(W, "f")
     span = mp.log(least / greatest)
-    n = int(mp.ceil((mp.prec * mp.ln2 + 0.3 * p) / (2 * mp.asinh(-2 * mp.pi / span)))) + 1
+    panels = int(mp.ceil(-span / 5))  # One long rule would cost the cube of its length.
+    rate = 2 * mp.asinh(-2 * mp.pi * panels / span)
+    n = int(mp.ceil((mp.prec * mp.ln2 + 0.3 * p) / rate)) + 1
     nodes, A = collocation(n)
     # The nodes are evenly spread in log((z + least) / (z + greatest)).
     top, dz, held = [], [], {}
-    for x in nodes:
+    for x in ((panel + node) / panels for panel in range(panels) for node in nodes):
         gone = -mp.expm1(span * x)
         z = least * mp.expm1(span * (x - 1)) / gone
-        dz.append(span * mp.exp(span * x) * (greatest - least) / gone**2 / (2 * mp.pi))
+        dz.append(span * mp.exp(span * x) * (greatest - least) / gone**2 / (2 * mp.pi * panels))
         C = [[M[i, j] + z * (i == j) for j in range(i + 1)] for i in range(p)]
         top.append((C, [[int(i == j) for j in range(i + 1)] for i in range(p)]))
 
@@ -83,10 +101,14 @@ def orthants(M, W):
             dz[at] * plackett(C, D, ((pair, P[at]) for pair, P in pairs.items()))
             for at, (C, D) in enumerate(states)
         ]
-        held[mask] = [mp.ldexp(1, -len(bits)) + mp.fdot(row, slopes) for row in A]
+        values = [mp.ldexp(1, -len(bits))]
+        for first in range(0, len(slopes), n):  # Each panel starts where the last one ends.
+            start = values.pop()
+            values += [start + mp.fdot(row, slopes[first : first + n]) for row in A]
+        held[mask] = values
 
     follow((1 << p) - 1, top, p)
-    return [held[mask][n] for mask in range(1 << p)]
+    return [held[mask][-1] for mask in range(1 << p)]
 
 
 # @ face_chances

@@ -1,6 +1,7 @@
 """The helpers of exported mpmath code. Each begins at its "@" line and uses only those above it."""
 
 from functools import wraps
+from inspect import signature
 
 from mpmath import mp
 from mpmath.calculus.quadrature import GaussLegendre
@@ -391,22 +392,36 @@ def as_vector(x):
     return [] if any(isinstance(part, list) for part in x) else x
 
 
-# @ as_covariance
-def as_covariance(V):
-    """The matrix if it is symmetric to within rounding and positive definite, or an empty one."""
-    V = list(map(as_vector, V)) if isinstance(V, list) else []
+# @ symmetrized
+def symmetrized(V):
+    return [[(x + y) / 2 for x, y in zip(row, column)] for row, column in zip(V, zip(*V))]
+
+
+# @ covariance_fault
+def covariance_fault(V):
+    """Why a matrix is no covariance, or None. It may be asymmetric within rounding."""
     span = range(len(V))
-    if not all(len(row) == len(V) and all(map(mp.isfinite, row)) for row in V):
-        return []
-    if any((V[i][j] - V[j][i]) ** 2 > 1e-24 * V[i][i] * V[j][j] for i in span for j in span):
-        return []
-    rest = V = [[(V[i][j] + V[j][i]) / 2 for j in span] for i in span]
+    if not V or any(len(row) != len(V) for row in V):
+        return "is not a square matrix"
+    if not all(mp.isfinite(x) for row in V for x in row):
+        return "has a missing or infinite entry"
+    if any((V[i][j] - V[j][i]) ** 2 > 1e-24 * abs(V[i][i] * V[j][j]) for i in span for j in span):
+        return "is not symmetric"
+    rest = symmetrized(V)
     while rest:
         (pivot, *top), *rows = rest
         if not pivot > 0:
-            return []
+            return "is not positive definite"
         rest = [[x - row[0] * y / pivot for x, y in zip(row[1:], top)] for row in rows]
-    return V
+    return None
+
+
+# @ checked_covariance
+def checked_covariance(V, name):
+    V = list(map(as_vector, V)) if isinstance(V, list) else []
+    if fault := covariance_fault(V):
+        raise ValueError(f"{name} {fault}")
+    return symmetrized(V)
 
 
 # @ matrix_product
@@ -441,15 +456,13 @@ def matrix_det(M):
 def matrix_inverse(M):
     """That of a symmetric matrix is symmetric."""
     X = eliminate(M)[0]
-    if list(map(list, zip(*M))) != M:
-        return X
-    return [[(x + y) / 2 for x, y in zip(row, column)] for row, column in zip(X, zip(*X))]
+    return symmetrized(X) if list(map(list, zip(*M))) == M else X
 
 
 # @ matrix_inverse_sqrt
 def matrix_inverse_sqrt(M):
     """The symmetric one."""
-    if not as_covariance(M):
+    if covariance_fault(M):
         return [[mp.nan for _ in row] for row in M]
     values, vectors = mp.eigsy(mp.matrix(M))
     half = [[x / mp.root(y, 4) for x, y in zip(row, values)] for row in vectors.tolist()]
@@ -473,31 +486,33 @@ def flattened(x):
 
 
 # @ settled
-def settled(spare_bits):
+def settled(spare_bits, optional=()):
     """Raise the working precision until two results agree to the caller's, and their error does.
 
-    The function gives a value and its error, or an array of each.
+    The function gives a value and its error, or an array of each. The parameters in `optional`
+    may be None.
     """
 
-    def attempt(function, args, named):
+    def attempt(function, named):
         trapped, mp.trap_complex = mp.trap_complex, True
         try:
-            named = {name: throughout(mp.convert, x) for name, x in named.items()}
-            return function(*throughout(mp.convert, args), **named)
+            return function(**{name: throughout(mp.convert, x) for name, x in named.items()})
         finally:
             mp.trap_complex = trapped
 
     def decorate(function):
         @wraps(function)
         def at_callers_precision(*args, **named):
+            named = signature(function).bind(*args, **named).arguments
+            named |= {name: mp.inf for name in optional if named.get(name) is None}
             # Digits given as text are all read in the first pass.
-            given = flattened([*args, *named.values()])
+            given = flattened(list(named.values()))
             text = max((len(x) for x in given if isinstance(x, str)), default=0)
             last, extra, tolerance = None, 15, +mp.eps
             while True:
                 try:
                     with mp.extraprec(extra + max(0, 4 * text - mp.prec)):
-                        value, error = attempt(function, args, named)
+                        value, error = attempt(function, named)
                 except (ArithmeticError, ValueError):  # It may be rounding that caused it.
                     if extra > min(spare_bits, 1000) / 2:
                         raise

@@ -541,17 +541,25 @@ def cell_of(x, i, j):
     return entry_of(x[int(i) - 1] if 1 <= i <= len(x) and i == int(i) else [], j)
 
 
+# @ as_numbers
+def as_numbers(x):
+    """A date is not read as a count, nor a complex number as its real part. Masked is NaN."""
+    if x is None or np.asarray(x).dtype.kind in "cmM":
+        raise TypeError(f"expected real numbers, not {getattr(x, 'dtype', x)}")
+    return np.ma.filled(x.astype(float), np.nan) if np.ma.is_masked(x) else np.asarray(x, float)
+
+
 # @ as_vector
 def as_vector(x):
     """Its numbers, or none if it is not a vector."""
-    x = np.array(x, dtype=float, ndmin=1)
+    x = np.atleast_1d(as_numbers(x))
     return x if x.ndim == 1 else np.empty(0)
 
 
 # @ as_covariance
 def as_covariance(V):
     """The matrix if it is symmetric to within rounding and positive definite, or an empty one."""
-    V, none = np.array(V, dtype=float), np.empty((0, 0))
+    V, none = as_numbers(V), np.empty((0, 0))
     if V.ndim != 2 or V.shape != V.T.shape or not np.isfinite(V).all():
         return none
     scale = np.sqrt(np.abs(np.diag(V)))
@@ -626,12 +634,13 @@ def batches(count, keys):
 
 
 # @ vouched
-def vouched(tolerance, least, rank=0, arrays=None, shaping=()):
-    """Keep a value where its error is within the tolerance, and else give NaN.
+def vouched(tolerance, least, rank=0, arrays=None, shaping=(), optional=()):
+    """Keep a value if all of its error is within the tolerance, and else give NaN.
 
     Beside a change of sign, the error is measured against the values 1% away in one input.
     A value has `rank` axes of its own, before those of the points. `arrays` has a reader for each
     parameter that is passed whole. Those in `shaping` are given to the function one at a time.
+    Those in `optional` may be None.
     """
 
     def estimates(function, whole, numbers, count):
@@ -643,10 +652,12 @@ def vouched(tolerance, least, rank=0, arrays=None, shaping=()):
             given |= {k: x[0] for k, x in given.items() if k in shaping or np.all(x == x[0])}
             *pair, inside = function(**whole, **given)
             if np.ndim(pair[0]) >= rank and np.size(pair[0]) and np.size(pair[1]):
-                pair = (np.reshape(x, (*np.shape(x)[:rank], -1)) for x in pair)
-                pieces.append((rows, [np.where(inside, x, np.nan) for x in pair]))
+                value, error = (np.reshape(x, (*np.shape(x)[:rank], -1)) for x in pair)
+                is_given = inside & np.isfinite(value)
+                pieces.append((rows, [np.where(is_given, x, np.nan) for x in (value, error)]))
         shape = np.max([x.shape[:-1] for _, (x, _) in pieces], axis=0) if pieces and rank else ()
         found = np.full((2, *shape, count), np.nan)
+        found[1] = 0  # The NaN that pads a shorter array is no error.
         for rows, pair in pieces:
             for kind, x in enumerate(pair):
                 found[kind][(*map(slice, x.shape[:-1]), rows)] = x
@@ -672,18 +683,20 @@ def vouched(tolerance, least, rank=0, arrays=None, shaping=()):
             call = parameters.bind(*args, **named)
             call.apply_defaults()
             whole = {name: read(call.arguments[name]) for name, read in (arrays or {}).items()}
-            given = {k: np.asarray(x, float) for k, x in call.arguments.items() if k not in whole}
+            call.arguments.update({k: np.inf for k in optional if call.arguments[k] is None})
+            given = {k: as_numbers(x) for k, x in call.arguments.items() if k not in whole}
             shape = np.broadcast_shapes(*(x.shape for x in given.values()))
             numbers = {name: np.broadcast_to(x, shape).ravel() for name, x in given.items()}
             value, error = estimates(function, whole, numbers, int(np.prod(shape)))
-            size = np.maximum(np.abs(value), least)
+            size = np.fmax(np.abs(value), least)
             is_doubtful = np.isfinite(error) & (error > tolerance * size)
             if is_doubtful.any():
                 again = is_doubtful.reshape(-1, value.shape[-1]).any(axis=0)
                 numbers = {name: x[again] for name, x in numbers.items()}
                 nearby = around(function, whole, numbers, size[..., again].shape)
                 size[..., again] = np.maximum(size[..., again], nearby)
-            value = np.where(np.isfinite(value) & (error <= tolerance * size), value, np.nan)
+            is_good = np.all(error <= tolerance * size, axis=tuple(range(value.ndim - 1)))
+            value = np.where(is_good, value, np.nan)
             return value.reshape(value.shape[:-1] + shape)[()]
 
         return checked
