@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from conecheck.derivations.language.nodes import Form, Node
+from conecheck.derivations.language.vectors import vector
 
 
 class Engine:
@@ -20,6 +21,13 @@ class cone_weights(Engine, Node):
 
     nargs = 1
     tex = r"w\left(#1\right)"
+
+
+class mixture_weight(Node):
+    """mixture_weight(u, v, V, theta): how a weight of a `ConeMixture` is printed."""
+
+    nargs = 4
+    tex = r"G_{#1,#2}\left(#3, #4\right)"
 
 
 class ConeMixture(Engine, Form):
@@ -37,8 +45,8 @@ class ConeMixture(Engine, Form):
         return self.args[1:3]
 
     def typeset(self, tex: Callable[[Any], str]) -> str:
-        T, u, v, V, theta = map(tex, self.args)
-        return rf"\sum_{{{u} \geq 1, {v} \geq 0}} G_{{{u}{v}}}\left({V}, {theta}\right) {T}"
+        T, u, v, G = map(tex, (*self.args[:3], mixture_weight(*self.args[1:])))
+        return rf"\sum_{{{u} \geq 1, {v} \geq 0}} {G} {T}"
 
 
 class sign_flip_power(Engine, Node):
@@ -110,7 +118,10 @@ class order_weights(Engine, Node):
     """
 
     nargs = 1
-    tex = r"\left[x^j\right] \prod_{k \in #1} \prod_{i=1}^{k-1} \frac{x+i}{1+i}"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        blocks = self.args[0].args if isinstance(self.args[0], vector) else self.args
+        return rf"\operatorname{{order\_weights}}{printer._print(vector(*blocks))}"
 
 
 class Studentized(Engine, Node):

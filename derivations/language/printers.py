@@ -13,6 +13,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from conecheck.derivations.language import arranging
+from conecheck.derivations.language.engines import cone_weights, mixture_weight, order_weights
 from conecheck.derivations.language.nodes import (
     Call,
     Each,
@@ -24,9 +25,18 @@ from conecheck.derivations.language.nodes import (
     Root,
     Series,
 )
+from conecheck.derivations.language.vectors import entry
 
 # What follows one of these could be read as a part of it.
 OPEN_ENDED = (Series, Over, Piecewise, sp.Sum, sp.Product, sp.Derivative, sp.Limit, sp.Piecewise)
+SPELLED = {"lam": r"\lambda", "Delta2": r"{\Delta^{2}}", "t_c2": "{t_{c}^{2}}"}
+
+
+def _indices(expr: sp.Expr) -> tuple[sp.Expr, ...]:
+    """As the papers count them: from 1, but a cone's weights from 0."""
+    whole, *indices = expr.args
+    inner = whole.args[1] if isinstance(whole, Named) else whole
+    return (indices[0] - 1,) if isinstance(inner, cone_weights | order_weights) else (*indices,)
 
 
 class _AsWritten:
@@ -140,8 +150,17 @@ class Text(_AsWritten, StrPrinter):
         return "integral({} for {} from {} to {})".format(*map(self._print, expr.args[:4]))
 
     def _print_ConeMixture(self, expr: Form) -> str:
-        term, u, v, V, theta = map(self._print, expr.args)
-        return f"sum(G[{u}, {v}]({V}, {theta})*({term}) for {u} >= 1, {v} >= 0)"
+        term, u, v, G = map(self._print, (*expr.args[:3], mixture_weight(*expr.args[1:])))
+        return f"sum({G}*({term}) for {u} >= 1, {v} >= 0)"
+
+    def _print_mixture_weight(self, expr: mixture_weight) -> str:
+        return "G[{}, {}]({}, {})".format(*map(self._print, expr.args))
+
+    def _print_cone_weights(self, expr: cone_weights) -> str:
+        return f"w({self._print(expr.args[0])})"
+
+    def _print_Words(self, expr: Form) -> str:
+        return str(expr.args[0].name)
 
     def _print_Root(self, expr: Root) -> str:
         return "root({} = {} for {})".format(*map(self._print, expr.args[:3]))
@@ -155,8 +174,10 @@ class Text(_AsWritten, StrPrinter):
         return "{}({} for {} in {})".format(expr.operation, *map(self._print, expr.args[1:]))
 
     def _print_entry(self, expr: sp.Expr) -> str:
-        whole, *indices = map(self._print, expr.args)
-        return f"{whole}[{', '.join(indices)}]"
+        whole, at = expr.args[0], ", ".join(map(self._print, _indices(expr)))
+        if isinstance(whole, cone_weights):
+            return f"w[{at}]({self._print(whole.args[0])})"
+        return f"{self._print(whole)}[{at}]"
 
     def _print_vector(self, expr: sp.Expr) -> str:
         return f"[{', '.join(map(self._print, expr.args))}]"
@@ -164,6 +185,8 @@ class Text(_AsWritten, StrPrinter):
 
 class Latex(_AsWritten, LatexPrinter):
     def _print(self, expr: Any, **options: Any) -> str:
+        if isinstance(expr, entry):  # Its own `_latex` would go before a `_print_entry`.
+            return self._entry(expr, **options)
         with self.binding(expr):
             turned = arranging.turned_back(expr) if isinstance(expr, sp.Expr) else expr
             return str(LatexPrinter._print(self, turned, **options))
@@ -173,8 +196,8 @@ class Latex(_AsWritten, LatexPrinter):
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         name = self.name_of(expr)
-        if name == "lam":
-            return r"\lambda"
+        if name in SPELLED:
+            return SPELLED[name]
         if partial := re.fullmatch(r"rho(\d\d)_(\d)", name):
             return rf"\rho_{{{partial[1]} \cdot {partial[2]}}}"
         plain = sp.Symbol("".join(c for c in name if c.isascii() and (c.isalnum() or c == "_")))
@@ -213,6 +236,8 @@ class Latex(_AsWritten, LatexPrinter):
         base = arranging.turned_back(expr.base)
         if arranging.divides(expr):
             return self._print_Mul(expr)
+        if (base.is_Symbol or isinstance(base, Named)) and "^" in self._print(base):
+            return self._raised(self._print(base), self._print(expr.exp))
         if isinstance(base, Named) and expr.exp is not sp.S.Half:
             return f"{{{self._print(base)}}}^{{{self._print(expr.exp)}}}"
         return str(super()._print_Pow(sp.Pow(base, expr.exp, evaluate=False)))
@@ -230,6 +255,13 @@ class Latex(_AsWritten, LatexPrinter):
 
     def _print_loggamma(self, expr: sp.loggamma, exp: str | None = None) -> str:
         return self._raised(rf"\log\Gamma{self.bracketed(self._print(expr.args[0]))}", exp)
+
+    def _entry(self, expr: entry, exp: str | None = None) -> str:
+        whole, indices = expr.args[0], _indices(expr)
+        if not isinstance(whole, cone_weights):
+            return str(entry(whole, *indices)._latex(self, exp))
+        j, V = map(self._print, (*indices, *whole.args))
+        return self._raised(f"w_{{{j}}}{self.bracketed(V)}", exp)
 
     def _raised(self, written: str, exp: str | None) -> str:
         return written if exp is None else f"{self.bracketed(written)}^{{{exp}}}"

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from conecheck.derivations.language import arranging, distributions, vectors
+from conecheck.derivations.language import arranging, distributions, legend, vectors
+from conecheck.derivations.language.domains import Optional
+from conecheck.derivations.language.formula import Formula
 from conecheck.derivations.language.nodes import (
     Defined,
     Integral,
@@ -37,7 +39,7 @@ def _glossary(expr: sp.Basic) -> list[tuple[sp.Basic, sp.Expr]]:
             if general not in found:
                 found[general] = general.definition()
                 visit(found[general])
-        for part in _shown(node):
+        for part in _printed(node):
             visit(part)
 
     visit(expr)
@@ -60,7 +62,32 @@ def spelled_out(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Basic, sp.Expr]]]
     return expr.xreplace(primed), renamed
 
 
-def _shown(node: sp.Basic) -> Iterator[sp.Basic]:
+def shown(formula: Formula, expr: sp.Expr | None = None) -> sp.Expr:
+    """Its expression, or another in its parameters, where one with a default stands for itself."""
+    expr = formula.expr if expr is None else expr
+    plain = {
+        domain.filled(x): x
+        for x, domain in formula.parameters.items()
+        if isinstance(domain, Optional) and domain.default is not None
+    }
+    names = {name: plain[name.args[1]] for name in expr.atoms(Named) if name.args[1] in plain}
+    return expr.xreplace(plain | names)
+
+
+def explained(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Basic, sp.Expr]]]:
+    """As `spelled_out`, with words at the end for the functions that need them."""
+    expr, glossary = spelled_out(expr)
+    kinds = {kind for part in (expr, *(long for _, long in glossary)) for kind in _kinds(part)}
+    return expr, glossary + legend.entries(kinds)
+
+
+def _kinds(node: sp.Basic) -> Iterator[type]:
+    yield type(node)
+    for part in () if isinstance(node, Named) else _printed(node):
+        yield from _kinds(part)
+
+
+def _printed(node: sp.Basic) -> Iterator[sp.Basic]:
     """The parts of a node that are printed, in their order. Tail bounds are not printed."""
     if node.is_Add:
         return iter(arranging.terms(node))
@@ -88,14 +115,14 @@ def _text_rows(left: str, right: sp.Expr) -> list[str]:
 
 
 def text_lines(name: str, expr: sp.Expr) -> list[str]:
-    expr, glossary = spelled_out(expr)
+    expr, glossary = explained(expr)
     where = (f"  {row}" for short, long in glossary for row in _text_rows(text(short), long))
     return [*_text_rows(name, expr), *where]
 
 
 def latex_lines(left: str, expr: sp.Expr) -> list[tuple[str, str]]:
     """The two sides of the formula, and of each name in it."""
-    expr, glossary = spelled_out(expr)
+    expr, glossary = explained(expr)
     return [(left, latex(expr)), *((latex(short), latex(long)) for short, long in glossary)]
 
 

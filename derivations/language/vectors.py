@@ -16,6 +16,9 @@ class vector(Node):
     """A vector from its entries, or a matrix from its rows."""
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
+        if self.args and all(isinstance(row, vector) for row in self.args):
+            rows = r" \\ ".join(" & ".join(map(printer._print, row.args)) for row in self.args)
+            return rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}"
         return rf"\left({', '.join(printer._print(part) for part in self.args)}\right)"
 
 

@@ -252,10 +252,11 @@ class Formula(record.Formula):
         return solutions.choose(expr, values).notes
 
     def __str__(self) -> str:
-        return "\n".join(printing.text_lines(f"{self.id}({', '.join(self.names)})", self.expr))
+        call = f"{self.id}({', '.join(self.names)})"
+        return "\n".join(printing.text_lines(call, printing.shown(self)))
 
     def _repr_latex_(self) -> str:
-        lines = printing.latex_lines(printing.latex_name(self.id), self.expr)
+        lines = printing.latex_lines(printing.latex_name(self.id), printing.shown(self))
         rows = r" \\ ".join(f"{left} &= {right}" for left, right in lines)
         return rf"$$\begin{{aligned}} {rows} \end{{aligned}}$$"
 

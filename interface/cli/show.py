@@ -21,7 +21,8 @@ def run(args: Namespace) -> Output:
     from conecheck.derivations.language import printing
 
     formula = catalogue.find(args.id)
-    lines = printing.text_lines(f"{formula.id}({', '.join(formula.names)})", formula.expr)
+    expr = printing.shown(formula)
+    lines = printing.text_lines(f"{formula.id}({', '.join(formula.names)})", expr)
     meanings = formula.meanings
     derivations = derivations_of(formula)
     sections = {
@@ -41,7 +42,7 @@ def run(args: Namespace) -> Output:
         "expression": lines,
         "latex": [
             " = ".join(sides)
-            for sides in printing.latex_lines(printing.latex_name(formula.id), formula.expr)
+            for sides in printing.latex_lines(printing.latex_name(formula.id), expr)
         ],
         "domain": sections["Domain"],
         "corrections": sections["Corrections to our copy"],

@@ -47,7 +47,7 @@ def _lines(lines: Sequence[tuple[str, str]]) -> str:
 
 def _written(expr: sp.Expr) -> list[tuple[str, str]]:
     """Each line of a formula, in LaTeX and as text."""
-    expr, glossary = printing.spelled_out(expr)
+    expr, glossary = printing.explained(expr)
     sides = [(sp.Symbol("value"), expr), *glossary]
     names = [r"\text{value}", *(printing.latex(name) for name, _ in sides[1:])]
     return [
@@ -58,11 +58,11 @@ def _written(expr: sp.Expr) -> list[tuple[str, str]]:
 
 
 def _formula(formula: Formula) -> str:
-    ours = _written(formula.expr)
+    ours = _written(printing.shown(formula))
     about = ". ".join(filter(None, [formula.title, formula.citation]))
     html = f'<h3>{escape(formula.id)}</h3><p class="aside">{symbols(about)}</p>{_lines(ours)}'
     for erratum in formula.errata:
-        theirs = _written(erratum.verbatim)
+        theirs = _written(printing.shown(formula, erratum.verbatim))
         printed, corrected = (
             [line for line in a if line[0] not in dict(b)]
             for a, b in ((theirs, ours), (ours, theirs))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from conecheck.derivations.language import printing
+from conecheck.derivations.language import printing, prose
 from conecheck.derivations.language.formula import Formula
 
 ESCAPES = {
@@ -49,6 +49,11 @@ def _equation(left: str, right: sp.Expr) -> list[str]:
     return [rf"\formulaline{{{row}}}" for row in printing.latex_rows(left, right)]
 
 
+def _condition(text: str, formula: Formula) -> str:
+    runs = prose.runs(text, formula.names, printing.latex)
+    return "".join(f"${run}$" if is_math else escape(run) for is_math, run in runs)
+
+
 def source(formulas: Sequence[Formula]) -> str:
     body = []
     for formula in formulas:
@@ -56,13 +61,14 @@ def source(formulas: Sequence[Formula]) -> str:
         left = rf"{printing.latex_name(formula.id)}\left({parameters}\right)"
         sentences = [f"{escape(text)}." for text in (formula.title, formula.citation) if text]
         body += [rf"\subsection*{{{escape(formula.id)}}}", " ".join(sentences), ""]
-        expr, glossary = printing.spelled_out(formula.expr)
+        expr, glossary = printing.explained(printing.shown(formula))
         body += _equation(left, expr)
         for number, (name, meaning) in enumerate(glossary):
             if number == 0:
                 body.append("where")
             body += _equation(printing.latex(name), meaning)
-        body += ["", rf"\emph{{Domain:}} {escape('; '.join(formula.conditions()))}.", ""]
+        domain = "; ".join(_condition(text, formula) for text in formula.conditions())
+        body += ["", rf"\emph{{Domain:}} {domain}.", ""]
         for erratum in formula.errata:
             body += [rf"\emph{{Correction to our copy:}} {escape(erratum.reason)}", ""]
     return document(body)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from conecheck.derivations import catalogue
-from conecheck.derivations.language import printing
+from conecheck.derivations.language import printing, prose
 from conecheck.derivations.language.nodes import Named, Over
 
 f, j, k, m, x, y = sp.symbols("f j k m x y")
@@ -85,3 +85,49 @@ def test_the_text_has_the_value_of_the_expression(expr):
     if expected.is_finite:
         read = sp.sympify(printing.text(expr)).xreplace({sp.Symbol("a"): x * y})
         assert abs(read.xreplace(POINT).evalf(30) - expected) <= 1e-20 * (1 + abs(expected))
+
+
+def written(id):
+    """As text, and as LaTeX."""
+    expr = printing.shown(catalogue.find(id))
+    sides = printing.latex_lines("g", expr)
+    return "\n".join(printing.text_lines("g", expr)), "\n".join(map(" = ".join, sides))
+
+
+@pytest.mark.parametrize(
+    ("id", "text", "latex"),
+    [
+        ("cone.pvalue", "w[j](V)*chi2_sf(t, j + r)", r"w_{j}\left(V\right)"),
+        (
+            "bartholomew.critical",
+            "w[j]*exceeds",
+            r"\operatorname{order\_weights}\left(k\right)",
+        ),
+        ("bartholomew.critical", "order_weights(blocks) = the", r"{w}_{j}"),
+        ("cone.power", "G[u, v](V, theta) = the", r"G_{u,v}\left(V, \theta\right) = \text{the"),
+        ("cone.power", "odds_sf(r, a, b) = the", r"\text{ is above }r"),
+        ("follmann.power_known", "Delta2", r"\Delta^{2}"),
+        ("hillier.power3", "R = [[1, rho12", r"\begin{pmatrix} 1 & \rho_{12} & \rho_{13} \\ "),
+    ],
+)
+def test_notation_is_the_papers_and_is_explained(id, text, latex):
+    assert text in written(id)[0] and latex in written(id)[1]
+
+
+def test_a_parameter_with_a_default_stands_for_itself():
+    assert "r = oo" not in written("cone.pvalue")[0] and "tails" not in written("dunnett.pvalue")[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("1 <= m <= 9, a whole number, or inf", r"$1 \leq m \leq 9$, a whole number, or $\infty$"),
+        ("theta' V^-1 theta <= 1000", r"$\theta ' V ^{-1} \theta \leq 1000$"),
+        ("a < 1 - w_0, or (7) has no root", "$a < 1 - w_{0}$, or (7) has no root"),
+        ("V a p by p matrix", "$V$ a $p$ by $p$ matrix"),
+        (r"x^2^3 \input x$", r"x^2^3 \input x$"),
+    ],
+)
+def test_the_mathematics_in_a_sentence_is_found(text, latex):
+    runs = prose.runs(text, (), printing.latex)
+    assert "".join(f"${run}$" if is_math else run for is_math, run in runs) == latex
