@@ -4,10 +4,12 @@ from measure import command
 
 for line in (
     "--help",
+    "list",
     "audit hillier dufour",
     "audit hillier dufour --digits 100",
     "audit csw",
     "audit",
+    "audit --prove",
     "verify",
 ):
     command(f"conecheck {line}", *line.split())
