@@ -234,15 +234,14 @@ def scale(V: Array, v: Array, alpha: float, power: float, df: int | None = None)
     )
 
 
-@oracle("csw.angle", dimension=5, points=30)
+ON_A_LINE = tuple({"V": [[2.0]], "x": [1.0], "y": [y]} for y in (3.0, -3.0))
+
+
+@oracle("csw.angle", dimension=5, points=30, also=ON_A_LINE)
 def angle(V: Array, x: Array, y: Array) -> float:
     a, b = (whiten(V) @ z / np.linalg.norm(whiten(V) @ z) for z in (x, y))
     # An arccosine in float64 is not good to 1e-10 next to 0 or 180 degrees.
-    return (
-        np.nan
-        if len(V) == 1
-        else np.degrees(2 * np.arctan2(np.linalg.norm(a - b), np.linalg.norm(a + b)))
-    )
+    return np.degrees(2 * np.arctan2(np.linalg.norm(a - b), np.linalg.norm(a + b)))
 
 
 @oracle("csw.permutation_power", points=3, tolerance=0.025)

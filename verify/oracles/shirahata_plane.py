@@ -159,7 +159,10 @@ def lr_significance(n: Array, variances: Array) -> float:
     return plane.significance(lambda x, y: -plane.deviance(x, y, True), plane.seen)
 
 
-@oracle("shirahata.bartlett_significance", points=1, tolerance=1e-6)
+NEARLY_EQUAL = ({"variances": [0.19, 0.22, 0.23]},)  # Here the statistic is just above 0.
+
+
+@oracle("shirahata.bartlett_significance", points=1, tolerance=1e-6, also=NEARLY_EQUAL)
 def bartlett_significance(n: Array, variances: Array) -> float:
     plane = Variances(n, variances)
     level = plane.deviance(*plane.seen, False)
