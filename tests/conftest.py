@@ -54,14 +54,17 @@ def write(tmp_path):
 
 
 @pytest.fixture
-def tool():
-    """The path of a program. Without it the test is skipped, except in CI."""
+def lacking():
+    """Skip the test for want of a tool, except in CI, where it fails."""
 
-    def find(name):
-        if path := shutil.which(name):
-            return path
-        (pytest.fail if os.environ.get("CONECHECK_REQUIRE_TOOLS") else pytest.skip)(
-            f"{name} is not installed"
-        )
+    def stop(name):
+        leave = pytest.fail if os.environ.get("CONECHECK_REQUIRE_TOOLS") else pytest.skip
+        leave(f"{name} is not installed")
 
-    return find
+    return stop
+
+
+@pytest.fixture
+def tool(lacking):
+    """The path of a program."""
+    return lambda name: shutil.which(name) or lacking(name)

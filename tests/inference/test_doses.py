@@ -43,7 +43,7 @@ def test_dunnett_is_scipys():
     assert statistics == pytest.approx(-theirs.statistic, rel=1e-12)
 
 
-def test_both_of_dunnetts_tests_are_multcomps(tool):
+def test_both_of_dunnetts_tests_are_multcomps(tool, lacking):
     script = f"""
     if (!suppressMessages(require(multcomp))) quit(status = 3)
     set.seed(1)
@@ -53,7 +53,7 @@ def test_both_of_dunnetts_tests_are_multcomps(tool):
     """
     run = subprocess.run([tool("Rscript"), "-"], input=script, capture_output=True, text=True)
     if run.returncode == 3:
-        pytest.skip("multcomp is not installed")
+        lacking("multcomp")
     result = falling()
     ours = p_values(result, "dunnett") + p_values(result, "dunnett-step-down")
     assert ours == pytest.approx([float(p) for p in run.stdout.split()], abs=1e-3)
