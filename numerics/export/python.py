@@ -185,6 +185,7 @@ class NumPy(Python):
     and_sign, or_sign = " & ", " | "
     operand_binding = ATOM
     imports: ClassVar = {
+        "lru_cache": "from functools import lru_cache",
         "wraps": "from functools import wraps",
         "signature": "from inspect import signature",
         "np": "\nimport numpy as np",

@@ -5,6 +5,7 @@ A call is a function's name and its arguments. Each result is a pair of arrays: 
 
 import ctypes
 import subprocess
+from functools import lru_cache
 
 import numpy as np
 from mpmath import mp
@@ -115,7 +116,7 @@ class R:
 
 class Python:
     def __init__(self, target):
-        self.names = {"np": np, "special": special, "mp": mp}
+        self.names = {"np": np, "special": special, "mp": mp, "lru_cache": lru_cache}
         exec("\n\n".join(runtime.needed(target, ENTRIES)), self.names)
 
     def __call__(self, calls):

@@ -168,6 +168,21 @@ def test_numpy_tails_broadcast():
     np.testing.assert_equal(np.isnan(error), np.isnan(value))
 
 
+@pytest.mark.parametrize(
+    ("name", "design"),
+    [("range_sf", [5]), ("williams_sf", [5]), ("hayter_sf", [5]), ("dunnett_sf", [[4, 2, 3], 2])],
+)
+def test_numpy_tails_share_their_inner_integrals(name, design):
+    """That is what makes a root quick, and it must not change a value."""
+    run, fresh, sizes = Python("numpy"), Python("numpy"), []
+    run([(name, t, 20, *design) for t in (2, 6)])
+    run.names["norm_sf"] = lambda x: sizes.append(np.size(x)) or stats.norm.sf(x)
+    between = [(name, 3.3, 21, *design)]
+    found = run(between)
+    assert sizes == []
+    assert found == fresh(between)
+
+
 BAD_MATRICES = [
     [[0]],
     [[-1]],

@@ -3,6 +3,8 @@
 Each is first found for a known variance, with t in standard deviations of one comparison.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import special
 
@@ -36,32 +38,63 @@ def normal_grid(precision, low, high):
 # @ variance_term
 def variance_term(u, df):
     """The log of the density of u = log s over its greatest value, where df s^2 is chi-squared."""
-    if abs(u) > 0.25:
-        return df / 2 * (2 * u - np.expm1(2 * u))
-    return -df * u * np.cumprod(2 * u / np.arange(2, 18)).sum()
+    found, near = df / 2 * (2 * u - np.expm1(2 * u)), np.abs(u) <= 0.25
+    series = (u[near, None] * (2 / np.arange(2, 18))).cumprod(axis=1).sum(axis=1)
+    found[near] = -df * u[near] * series
+    return found
+
+
+# @ known_tail
+def known_tail(known, t, *design):
+    return float(t < 0) if abs(t) > 40 else known(t, *design)
+
+
+# @ NODE_BLOCK
+NODE_BLOCK = 16  # So many nodes are computed and remembered together.
+
+
+# @ known_block
+@lru_cache(maxsize=16384)
+def known_block(known, design, unit, step, index):
+    """The tails at one block of the nodes t = unit exp(v - exp(-v - 3)), for v in equal steps."""
+    v = step * (NODE_BLOCK * index + np.arange(NODE_BLOCK))
+    nodes = unit * np.exp(v) * np.exp(-np.exp(-v - 3))
+    return np.array([known_tail(known, t, *design) for t in nodes], dtype=float)
 
 
 # @ mean_over_s
-def mean_over_s(known, k, t, df):
+def mean_over_s(known, t, df, k, *design):
     """The mean of known(t s), for a statistic that spans k dimensions. The rule is the trapezoid's
-    in log s, with its nodes drawn apart where both s and t s are small."""
-    half, ratio, total = df / 2, max(t, 0) / np.sqrt(df), 0
+    in log s, with its nodes drawn apart where both s and t s are small. Its step and unit are
+    powers of 2, so that other t and df meet the same nodes."""
+    half, ratio, spread = df / 2, max(t, 0) / df**0.5, 160 / (df + k)
     if half < 10:
         height = half**half * np.exp(-half) / special.gamma(half)
     else:
         height = np.sqrt(half / (2 * np.pi)) * np.exp(-stirling_error(half))
-    spread = 160 / (df + k)
-    step = np.pi * np.arctan(np.sqrt(spread)) / (42 + 40 * np.log1p(spread) / spread)
-    peak = -np.log1p(ratio**2) / 2 if ratio < 1 else -np.log(np.hypot(1, ratio))
-    bend = np.exp(-np.log(max(1, abs(t))) - peak - 3)
-    for i, way in ((0, -1), (1, 1)):
-        term = np.inf
-        while term > NEGLIGIBLE / 10 * total:
-            shift = i * step - bend * np.expm1(-i * step)
-            weight = np.exp(variance_term(peak + shift, df)) * (1 + bend * np.exp(-i * step))
-            term = weight * known(t * np.exp(peak) * np.exp(shift))
-            total, i = total + term, i + way
-    return 2 * height * step * total
+    widest = np.pi * np.arctan(spread**0.5) / (42 + 40 * np.log1p(spread) / spread)
+    step = 2 ** np.floor(np.log2(widest))
+    unit = np.sign(t) * 2 ** np.floor(np.log2(min(abs(t), 1)))
+    peak = np.log(t / unit) - (np.log1p(ratio**2) / 2 if ratio < 1 else np.log(np.hypot(1, ratio)))
+
+    def node_near(offset):
+        return int((peak + offset + special.wrightomega(-peak - offset - 3)) // step)
+
+    # Distances are taken from the node at the peak, which keeps their digits when df is large.
+    centre, reach = node_near(0), 60 / df
+    bend = np.exp(-centre * step - 3)
+    at_centre = np.log(np.exp(centre * step) / (t / unit)) - bend
+    while True:
+        first = node_near(-(reach**0.5) - reach) // NODE_BLOCK
+        last = node_near(np.log1p(2 * reach**0.5 + 2 * reach) / 2) // NODE_BLOCK + 1
+        tails = [known_block(known, (k, *design), unit, step, i) for i in range(first, last)]
+        away = step * np.arange(first * NODE_BLOCK - centre, last * NODE_BLOCK - centre, 1.0)
+        drawn = bend * np.expm1(-away)
+        weights = np.exp(variance_term(at_centre + (away - drawn), df)) * (1 + bend + drawn)
+        terms = weights * np.concatenate(tails)
+        total, reach = terms.sum(), 2 * reach
+        if not max(terms[0], terms[-1]) > NEGLIGIBLE / 10 * total:
+            return 2 * height * step * total
 
 
 # @ studentized_tail
@@ -70,26 +103,29 @@ def studentized_tail(known, fits, t, df, k, *design):
     """P(T > t s) and its error, broadcast. known(t, k, *design) is P(T > t)."""
 
     def one(fits, t, df, k, *design):
-        def at(x):
-            return float(x < 0) if abs(x) > 40 else known(x, int(k), *design)
-
         if np.isnan(t) or not (fits and df >= 1):
             return np.nan
-        return at(t) if df > 1e25 or np.isinf(t) else mean_over_s(at, k, t, df)
+        if df > 1e25 or abs(t) in (0, np.inf):
+            return known_tail(known, t, int(k), *design)
+        return mean_over_s(known, t, df, int(k), *design)
 
-    value = np.vectorize(one, otypes=[float])(fits, t, df, k, *design)[()]
+    points = np.broadcast(fits, t, df, k, *design)
+    value = np.array([one(*point) for point in points], dtype=float).reshape(points.shape)[()]
     growth = 64 + 2 * np.asarray(k) + 8 * abs(np.log(value + UNDERFLOW))
     return np.minimum(value, 1), ROUNDING * value * growth + 1e-303
 
 
-# @ dunnett_sf
-@np.errstate(all="ignore")
-def dunnett_sf(t, df, sizes, sides):
-    """The tail of the largest t, or |t|, of the other groups against the first: an integral over
-    the control's mean z. With two sides it is even in z."""
-    sizes = np.ravel(sizes).astype(float)
-    ratios, counts = np.unique(sizes[1:] / sizes[:1], return_counts=True)
-    fits = 2 <= len(sizes) <= 101 and (sizes > 0).all() and (sizes / sizes[0]).sum() <= 1e6
+# @ whole_within
+def whole_within(k, least, most):
+    return (np.floor(k) == k) & (np.clip(k, least, most) == k)
+
+
+# @ dunnett_known
+@lru_cache(maxsize=256)
+def dunnett_known(sizes):
+    """For these sizes, the tail as an integral over the control's mean z. With two sides it is
+    even in z."""
+    ratios, counts = np.unique(np.divide(sizes[1:], sizes[:1]), return_counts=True)
 
     def known(t, _, sides):
         if sides == 2 and t <= 0:
@@ -100,68 +136,80 @@ def dunnett_sf(t, df, sizes, sides):
         chance = norm_sf(width + middle) + (norm_sf(width - middle) if sides == 2 else 0)
         return -sides * weights @ np.expm1(np.log1p(-np.minimum(chance, 1)) @ counts)
 
-    return studentized_tail(known, fits & np.isin(sides, (1, 2)), t, df, len(sizes) - 1, sides)
+    return known
+
+
+# @ dunnett_sf
+@np.errstate(all="ignore")
+def dunnett_sf(t, df, sizes, sides):
+    """The tail of the largest t, or |t|, of the other groups against the first."""
+    sizes = np.ravel(sizes).astype(float)
+    fits = 2 <= len(sizes) <= 101 and (sizes > 0).all() and (sizes / sizes[0]).sum() <= 1e6
+    known = dunnett_known(tuple(sizes.tolist()))
+    return studentized_tail(known, fits & whole_within(sides, 1, 2), t, df, len(sizes) - 1, sides)
+
+
+# @ range_known
+def range_known(t, k):
+    """An integral over the least mean z."""
+    if t <= 0:
+        return 1
+    gap = t * np.sqrt(2)
+    z, weights = normal_grid(k, -gap / 2, NORMAL_REACH - gap / 2)
+    above = norm_sf(z)
+    far = np.minimum(norm_sf(z + gap) / above, 1)
+    return -k * weights @ (above ** (k - 1) * np.expm1((k - 1) * np.log1p(-far)))
 
 
 # @ range_sf
 def range_sf(q, df, k):
-    """The tail of the studentized range of k means: an integral over the least mean z."""
+    """The tail of the studentized range of k means."""
+    return studentized_tail(range_known, whole_within(k, 2, 100), q / np.sqrt(2), df, k)
 
-    def known(t, k):
-        if t <= 0:
-            return 1
-        gap = t * np.sqrt(2)
-        z, weights = normal_grid(k, -gap / 2, NORMAL_REACH - gap / 2)
-        above = norm_sf(z)
-        far = np.minimum(norm_sf(z + gap) / above, 1)
-        return -k * weights @ (above ** (k - 1) * np.expm1((k - 1) * np.log1p(-far)))
 
-    return studentized_tail(known, np.isin(k, np.arange(2, 101)), q / np.sqrt(2), df, k)
+# @ williams_known
+def williams_known(t, k):
+    """An integral over the control's mean z. Sparre Andersen's identity gives the chance that one
+    of the first j running means passes a level, from the chance that each does."""
+    gap = t * np.sqrt(2)
+    z, weights = normal_grid(k + 1, -max(gap, 0) / 2, NORMAL_REACH - max(gap, 0) / 2)
+    alone = norm_sf(np.outer(np.sqrt(np.arange(1, k + 1)), z + gap))
+    passed = np.zeros((k + 1, len(z)))
+    for j in range(1, k + 1):
+        passed[j] = (alone[:j] + passed[j - 1 :: -1] * (1 - alone[:j])).sum(axis=0) / j
+    return weights @ passed[k]
 
 
 # @ williams_sf
 def williams_sf(t, df, k):
-    """The tail of Williams' t-bar at the highest of k doses: an integral over the control's mean z.
-    Sparre Andersen's identity gives the chance that one of the first j running means passes a
-    level, from the chance that each does."""
-
-    def known(t, k):
-        gap = t * np.sqrt(2)
-        z, weights = normal_grid(k + 1, -max(gap, 0) / 2, NORMAL_REACH - max(gap, 0) / 2)
-        alone = norm_sf(np.outer(np.sqrt(np.arange(1, k + 1)), z + gap))
-        passed = np.zeros((k + 1, len(z)))
-        for j in range(1, k + 1):
-            passed[j] = (alone[:j] + passed[j - 1 :: -1] * (1 - alone[:j])).sum(axis=0) / j
-        return weights @ passed[k]
-
-    return studentized_tail(known, np.isin(k, np.arange(1, 21)), t, df, k)
+    """The tail of Williams' t-bar at the highest of k doses."""
+    return studentized_tail(williams_known, whole_within(k, 1, 20), t, df, k)
 
 
 # @ PANEL
-PANEL = 20  # The nodes of Gauss's rule on one panel.
+PANEL = collocation(20)  # Gauss's rule on one panel.
+
+
+# @ hayter_known
+def hayter_known(t, k):
+    """f is the density of the least of the first j means, where they have no rise above the gap,
+    with a row for each panel from the top. The next mean lies in the gap or is a new least. With a
+    negative gap the means must fall in order, once each is raised by that much more than the last.
+    """
+    (nodes, A), gap, width = PANEL, t * np.sqrt(2), np.sqrt(20 / (k + 2))
+    panels = np.arange((2 * NORMAL_REACH + max(gap, 0) / 2) / width)
+    x = NORMAL_REACH - (panels[:, None] + nodes) * width
+    density, too_high, weights = bell(x), norm_sf(x + gap), width * A[:, -1]
+    f, within, total = density, norm_sf(x) - too_high, 0
+    for j in range(1, k):
+        total += (f * too_high @ weights).sum()
+        higher = width * f @ A[:, :-1]
+        higher[1:] += np.cumsum(f[:-1] @ weights)[:, None]
+        f = bell(x + j * gap) * higher if gap < 0 else f * within + density * higher
+    return 1 - (f @ weights).sum() if gap < 0 else total
 
 
 # @ hayter_sf
 def hayter_sf(h, df, k):
-    """The tail of the largest studentized rise from an earlier to a later one of k means.
-
-    f is the density of the least of the first j means, where they have no rise above the gap, with
-    a row for each panel from the top. The next mean lies in the gap or is a new least. With a
-    negative gap the means must fall in order, once each is raised by that much more than the last.
-    """
-    nodes, A = collocation(PANEL)
-
-    def known(t, k):
-        gap, width = t * np.sqrt(2), np.sqrt(20 / (k + 2))
-        panels = np.arange((2 * NORMAL_REACH + max(gap, 0) / 2) / width)
-        x = NORMAL_REACH - (panels[:, None] + nodes) * width
-        density, too_high, weights = bell(x), norm_sf(x + gap), width * A[:, -1]
-        f, within, total = density, norm_sf(x) - too_high, 0
-        for j in range(1, k):
-            total += (f * too_high @ weights).sum()
-            higher = width * f @ A[:, :-1]
-            higher[1:] += np.cumsum(f[:-1] @ weights)[:, None]
-            f = bell(x + j * gap) * higher if gap < 0 else f * within + density * higher
-        return 1 - (f @ weights).sum() if gap < 0 else total
-
-    return studentized_tail(known, np.isin(k, np.arange(2, 21)), h / np.sqrt(2), df, k)
+    """The tail of the largest studentized rise from an earlier to a later one of k means."""
+    return studentized_tail(hayter_known, whole_within(k, 2, 20), h / np.sqrt(2), df, k)
