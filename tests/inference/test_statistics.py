@@ -303,7 +303,8 @@ def test_bounds():
 def test_lines(interval, sides):
     upper = np.arange(N) >= 7
     x, y = Z[:, 0], Y + 5 * upper
-    result = test.lines({"x": x, "y": y, "g": upper * 1}, "y ~ x", "g", interval=interval)
+    data = {"x": x, "y": y, "g": upper * 1}
+    result = test.lines(data, "y ~ x", "g", interval=interval)
     design = np.column_stack([np.ones(N), x, upper, upper * x])
     beta, squares = fit(design, y)
     covariance = squares / (N - 4) * np.linalg.inv(design.T @ design)
@@ -312,6 +313,10 @@ def test_lines(interval, sides):
     assert [float(row["z"]) for row in result.to_dict()["statistics"]] == pytest.approx(z)
     check(result["lr"], z.min(), sides * stats.norm.sf(z.min()))
     assert result["lr"].decision == ("reject" if result["lr"].p_value < 0.05 else "do not reject")
+    for share, verdict in ((1.01, "reject"), (0.99, "do not reject")):
+        alpha = share * sides * stats.norm.sf(z.min())
+        near = test.lines(data, "y ~ x", "g", interval=interval, alpha=alpha)
+        assert near["lr"].decision == verdict
     lines = [[7, *beta[:2]], [N - 7, *(beta[:2] + beta[2:])]]
     assert result.estimates.to_numpy() == pytest.approx(np.array(lines))
     assert f"on {N - 4} degrees of freedom" in result.notes[-1]
