@@ -1,6 +1,5 @@
 """The tests of doses and of several endpoints, simulated under their nulls."""
 
-from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -8,17 +7,8 @@ import numpy as np
 from conecheck.inference import doses, endpoints
 from conecheck.inference.order import Groups
 from conecheck.inference.results import Analysis
-from conecheck.verify.checks.null_simulations import ALPHA, Draw, Generator, judge_p_values
-from conecheck.verify.outcomes import (
-    FALSE_ALARM,
-    Check,
-    Outcome,
-    Settings,
-    too_few,
-    too_many,
-    verdict,
-)
-from conecheck.verify.sampling import points
+from conecheck.verify.checks.null_simulations import ALPHA, Case, Draw, Generator, judge_p_values
+from conecheck.verify.outcomes import too_few, too_many
 
 SIZES = [5, 9, 4, 2]  # A small top dose is where Williams' tables for equal groups fail.
 NAMES = ["0", "1", "2", "3"]
@@ -75,10 +65,8 @@ def _endpoints(two_arms: bool, rng: Generator) -> Draw:
     return draw
 
 
-DOSES = ("williams.pvalue_sizes", "dunnett.pvalue_sizes")
-CASES: dict[
-    str, tuple[Callable[[Generator], Draw], Callable[[list[Analysis]], str | None], int, tuple]
-] = {
+DOSES = "williams.pvalue_sizes dunnett.pvalue_sizes"
+CASES: dict[str, Case] = {
     "classics:test-doses": (partial(_doses, 0), _top_dose, 500, DOSES),
     "classics:test-doses-one-effect": (
         partial(_doses, 30),
@@ -86,23 +74,6 @@ CASES: dict[
         300,
         DOSES,
     ),
-    "csw:test-endpoints": (partial(_endpoints, False), judge_p_values, 1500, ("follmann.pvalue",)),
-    "csw:test-two-arms": (partial(_endpoints, True), judge_p_values, 1500, ("follmann.pvalue",)),
+    "csw:test-endpoints": (partial(_endpoints, False), judge_p_values, 1500, "follmann.pvalue"),
+    "csw:test-two-arms": (partial(_endpoints, True), judge_p_values, 1500, "follmann.pvalue"),
 }
-
-
-def _run(id: str, settings: Settings) -> Outcome:
-    prepare, judge, count, _ = CASES[id]
-    draw = prepare(points.generator(settings.seed, id))
-    samples = [draw() for _ in range(max(100, min(settings.scaled(count), 50 * count)))]
-    names = ", ".join(dict.fromkeys(test.name.partition("[")[0] for test in samples[0].tests))
-    held = (
-        f"{names}: the level holds in {len(samples)} null samples, "
-        f"at a false-alarm rate of {FALSE_ALARM:g} a comparison"
-    )
-    return verdict((failure := judge(samples)) is None, failure or held)
-
-
-def checks() -> Iterator[Check]:
-    for id, (*_, about) in CASES.items():
-        yield Check(id, "oracle", about, partial(_run, id))

@@ -28,6 +28,8 @@ from conecheck.verify.sampling import points
 
 Draw = Callable[[], Analysis]
 Generator = np.random.Generator
+# What prepares the draws, what judges them, how many there are, and the formulas that they check.
+Case = tuple[Callable[[Generator], Draw], Callable[[list[Analysis]], str | None], int, str]
 ALPHA = 0.2
 SMALL_IS_EXTREME = ("t1", "t2", "t3", "t4")
 CONSERVATIVE = ("type-c",)
@@ -163,9 +165,7 @@ def _decisions(samples: list[Analysis]) -> str | None:
     return None
 
 
-CASES: dict[
-    str, tuple[Callable[[Generator], Draw], Callable[[list[Analysis]], str | None], int, str]
-] = {
+CASES: dict[str, Case] = {
     "hillier:test-regression": (
         partial(_regression, "a > 1; b > a; c > 0"),
         judge_p_values,
@@ -218,11 +218,11 @@ CASES: dict[
 }
 
 
-def _run(id: str, settings: Settings) -> Outcome:
-    prepare, judge, count, _ = CASES[id]
+def _run(id: str, case: Case, settings: Settings) -> Outcome:
+    prepare, judge, count, _ = case
     draw = prepare(points.generator(settings.seed, id))
     samples = [draw() for _ in range(max(100, min(settings.scaled(count), 50 * count)))]
-    names = ", ".join(test.name for test in samples[0].tests)
+    names = ", ".join(dict.fromkeys(test.name.partition("[")[0] for test in samples[0].tests))
     held = (
         f"{names}: the level holds in {len(samples)} null samples, "
         f"at a false-alarm rate of {FALSE_ALARM:g} a comparison"
@@ -230,6 +230,6 @@ def _run(id: str, settings: Settings) -> Outcome:
     return verdict((failure := judge(samples)) is None, failure or held)
 
 
-def checks() -> Iterator[Check]:
-    for id, (*_, about) in CASES.items():
-        yield Check(id, "oracle", tuple(about.split()), partial(_run, id))
+def checks(cases: dict[str, Case] = CASES) -> Iterator[Check]:
+    for id, case in cases.items():
+        yield Check(id, "oracle", tuple(case[-1].split()), partial(_run, id, case))

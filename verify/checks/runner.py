@@ -46,7 +46,7 @@ def _checks_of(*papers: catalogue.Paper) -> dict[str, Check]:
     checks = [proof.check for proof in proofs()]
     checks += [check for formula in formulas for check in comparisons.checks(formula)]
     checks += [*simulations.checks(), *null_simulations.checks()]
-    checks += comparison_simulations.checks()
+    checks += null_simulations.checks(comparison_simulations.CASES)
     checks += [claim.check for paper in catalogue.PAPERS for claim in claims(paper)]
     checks += [mutation.check(formula) for formula in formulas]
     return {check.id: check for check in checks}
